@@ -1,0 +1,1 @@
+"""Motion planning with a certified limit on the chance of collision."""

@@ -1,0 +1,1 @@
+"""Robots, scenes, requests, trajectories and plans as plain data, and their readers."""

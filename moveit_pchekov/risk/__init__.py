@@ -1,0 +1,1 @@
+"""How likely a trajectory is to collide: noise, LQG-MP, estimators, allocation, certificate."""
