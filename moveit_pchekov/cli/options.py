@@ -1,0 +1,152 @@
+"""The flags that several subcommands share, each with the function that reads its value."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from ..model.robot import Robot
+from ..risk.noise import NoiseModel
+
+if TYPE_CHECKING:
+    from ..model.scene import Scene
+    from ..settings import Settings
+
+DEFAULT_RISK = 0.05
+
+
+def add_robot(parser: ArgumentParser, required: bool = True) -> None:
+    """The files that describe a robot."""
+    group = parser.add_argument_group("robot")
+    group.add_argument("--urdf", type=Path, required=required, metavar="FILE", help="URDF or xacro")
+    group.add_argument("--srdf", type=Path, metavar="FILE", help="groups and allowed contacts")
+    group.add_argument(
+        "--joint-limits", type=Path, metavar="FILE", help="MoveIt's joint_limits.yaml"
+    )
+    group.add_argument(
+        "--package-path",
+        action="append",
+        default=[],
+        metavar="FOLDER",
+        help="where package:// names are found; may be repeated",
+    )
+
+
+def load_robot(arguments: Namespace) -> Robot:
+    """The robot of `add_robot`'s flags."""
+    folders = [Path(part) for path in arguments.package_path for part in path.split(os.pathsep)]
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"{folder} is not a folder", field="--package-path")
+    return Robot.load(arguments.urdf, arguments.srdf, arguments.joint_limits, folders)
+
+
+def add_scene(parser: ArgumentParser, required: bool = False) -> None:
+    """The file that describes the robot's surroundings."""
+    parser.add_argument(
+        "--scene",
+        type=Path,
+        required=required,
+        metavar="FILE",
+        help="a PlanningScene as YAML or JSON, or a .scene file from RViz",
+    )
+
+
+def load_scene(arguments: Namespace) -> Scene:
+    """The scene of `--scene`, or an empty one."""
+    from ..model.scene import Scene
+
+    return Scene.load(arguments.scene) if arguments.scene else Scene()
+
+
+def add_noise(parser: ArgumentParser) -> None:
+    """The file that describes how closely the robot follows a trajectory."""
+    parser.add_argument(
+        "--noise",
+        type=Path,
+        metavar="FILE",
+        help="the noise model (default: 0.0044 rad on every joint, as on Baxter)",
+    )
+
+
+def load_noise(arguments: Namespace) -> NoiseModel:
+    """The noise model of `--noise`, or the default one."""
+    return NoiseModel.load(arguments.noise) if arguments.noise else NoiseModel()
+
+
+def add_risk(parser: ArgumentParser, default: float | None = DEFAULT_RISK) -> None:
+    """The limit on the chance of collision, which becomes a number or None."""
+    parser.add_argument(
+        "--risk",
+        type=_risk,
+        default=default,
+        metavar="LIMIT",
+        help="the highest chance of collision, as 0.01 or 1%%, or none (default: %(default)s)",
+    )
+
+
+def _risk(text: str) -> float | None:
+    from argparse import ArgumentTypeError
+
+    from ..model.validation import risk_limit
+
+    text = text.strip()
+    if text.lower() == "none":
+        return None
+    try:
+        return risk_limit(float(text[:-1]) / 100 if text.endswith("%") else float(text))
+    except InputError as error:
+        raise ArgumentTypeError(error.reason) from None
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is no limit: write 0.05, 5% or none") from None
+
+
+def add_settings(parser: ArgumentParser) -> None:
+    """A flag for each field of `Settings`."""
+    from ..risk.estimators import NAMES
+    from ..settings import Settings
+
+    group = parser.add_argument_group("settings")
+    default = Settings()
+    for name, kind, metavar, text in (
+        ("confidence", float, "LEVEL", "the confidence of the bounds on the risk"),
+        ("estimator", str, "NAME", f"the estimate that guides the search: {', '.join(NAMES)}"),
+        ("model", Path, "FILE", "the learned estimator's model, from `pchekov learn`"),
+        ("mode", str, "NAME", "certified, or paper: the paper's procedure, with no certificate"),
+        ("refine_time", float, "SECONDS", "the time to spend on shortening a plan"),
+        ("seed", int, "N", "the seed of every random choice"),
+    ):
+        value = getattr(default, name)
+        text += "" if value is None else " (default: %(default)s)"
+        flag = "--" + name.replace("_", "-")
+        group.add_argument(flag, type=kind, default=value, metavar=metavar, help=text)
+
+
+def load_settings(arguments: Namespace) -> Settings:
+    """The settings of `add_settings`'s flags."""
+    from ..settings import Settings
+
+    given = vars(arguments)
+    return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
+
+
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse an output file that cannot be written, before any work is spent on it."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError("cannot be written: it is a folder", str(path))
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError("cannot be written: it is read-only", str(path))
+    if path.exists() and not path.is_file():
+        return  # A device or a pipe needs no room in its folder.
+    if not path.parent.is_dir():
+        raise InputError(f"cannot be written: there is no folder {path.parent}", str(path))
+    try:
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
