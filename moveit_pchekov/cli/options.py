@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 import tempfile
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Container
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -91,8 +93,6 @@ def add_risk(parser: ArgumentParser, default: float | None = DEFAULT_RISK) -> No
 
 
 def _risk(text: str) -> float | None:
-    from argparse import ArgumentTypeError
-
     from ..model.validation import risk_limit
 
     text = text.strip()
@@ -106,8 +106,19 @@ def _risk(text: str) -> float | None:
         raise ArgumentTypeError(f"{text!r} is no limit: write 0.05, 5% or none") from None
 
 
-def add_settings(parser: ArgumentParser) -> None:
-    """A flag for each field of `Settings`."""
+def positive_number(text: str) -> float:
+    """The type of a flag that takes a number above zero."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not value > 0:
+        raise ArgumentTypeError(f"{text!r} is not a number above zero")
+    return value
+
+
+def add_settings(parser: ArgumentParser, only: Container[str] | None = None) -> None:
+    """A flag for each field of `Settings`, or only for the named ones."""
     from ..risk.estimators import NAMES
     from ..settings import Settings
 
@@ -121,6 +132,8 @@ def add_settings(parser: ArgumentParser) -> None:
         ("refine_time", float, "SECONDS", "the time to spend on shortening a plan"),
         ("seed", int, "N", "the seed of every random choice"),
     ):
+        if only is not None and name not in only:
+            continue
         value = getattr(default, name)
         text += "" if value is None else " (default: %(default)s)"
         flag = "--" + name.replace("_", "-")
@@ -135,9 +148,13 @@ def load_settings(arguments: Namespace) -> Settings:
     return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
 
 
-def require_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse an output file that cannot be written, before any work is spent on it."""
+def require_writable(path: str | os.PathLike[str], arguments: Namespace | None = None) -> None:
+    """Refuse, before any work, an output that cannot be written or that is an input file."""
     path = Path(path)
+    for name, value in vars(arguments or Namespace()).items():
+        is_input = name != "output" and isinstance(value, Path) and value.is_file()
+        if is_input and path.exists() and path.samefile(value):
+            raise InputError(f"the output would overwrite the {name} file", str(path))
     if path.is_dir():
         raise InputError("cannot be written: it is a folder", str(path))
     if path.exists() and not os.access(path, os.W_OK):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from tqdm import tqdm
 
+FORMAT = "{l_bar}{bar}| {elapsed}<{remaining}"
 LOG_INTERVAL = 10.0
 """Seconds between updates where standard error is a log and not a terminal."""
 
@@ -15,14 +16,17 @@ LOG_INTERVAL = 10.0
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Give a function of (done, total) that draws a bar on standard error."""
-    with tqdm(
-        desc=label,
-        total=1,
-        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-        mininterval=0.1 if sys.stderr.isatty() else LOG_INTERVAL,
-    ) as bar:
+    with ExitStack() as stack:
+        bar = None
 
         def update(done: int, total: int) -> None:
+            nonlocal bar
+            # Opened by the first update, so that bad input is reported with no bar above it.
+            if bar is None:
+                interval = 0.1 if sys.stderr.isatty() else LOG_INTERVAL
+                bar = stack.enter_context(
+                    tqdm(desc=label, total=total, bar_format=FORMAT, mininterval=interval)
+                )
             bar.total = total
             bar.update(done - bar.n)
 
