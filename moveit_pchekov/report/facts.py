@@ -1,0 +1,44 @@
+"""A plan's figures as text, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+from ..model.plan import Plan, Risk
+
+
+def percent(chance: float) -> str:
+    """A chance to three significant digits."""
+    return "<0.0001%" if 0 < chance < 1e-6 else f"{100 * chance:.3g}%"
+
+
+def seconds(time: float) -> str:
+    """A time along a motion."""
+    return f"{time:.2f} s"
+
+
+def describe(plan: Plan) -> dict[str, str]:
+    """The figures that the plan has, by label."""
+    facts = _describe_risk(plan.risk) if plan.risk else {}
+    if plan.trajectory and plan.trajectory.duration > 0:
+        facts["Duration"] = seconds(plan.trajectory.duration)
+        facts["Path length"] = f"{plan.trajectory.length:.2f} rad"
+    facts["Computed in"] = f"{1000 * plan.planning_time:,.0f} ms"
+    return facts
+
+
+def compare(baseline: Plan, plan: Plan) -> list[tuple[str, str, str]]:
+    """A heading, and then each label with the figures of the two plans."""
+    left, right = describe(baseline), describe(plan)
+    rows = [(label, left.get(label, "-"), right.get(label, "-")) for label in right | left]
+    return [("", "Deterministic", "Risk-bounded"), *rows]
+
+
+def _describe_risk(risk: Risk) -> dict[str, str]:
+    facts = {"Risk limit": "none" if risk.limit is None else percent(risk.limit)}
+    if risk.executions == 0:
+        return facts | {"Estimated risk": f"{percent(risk.estimate)}, not certified"}
+    interval = f"{percent(risk.lower_bound)} to {percent(risk.upper_bound)}"
+    return facts | {
+        "Collision rate": percent(risk.estimate),
+        f"Bounds at {100 * risk.confidence:g}% confidence": interval,
+        "Noisy executions": f"{risk.executions:,}",
+    }
