@@ -20,6 +20,7 @@ COMMANDS = {
     "plan": "plan a motion whose chance of collision stays within a limit",
     "check": "find the collision risk of a trajectory from any planner",
     "roadmap": "build a roadmap for a fixed scene, or describe one",
+    "calibrate": "fit a noise file to a recording of your robot",
 }
 """Each is a module beside this one, with `add_arguments(parser)` and `run(arguments)`."""
 
