@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+_MOST_CHOICES_SHOWN = 100
+
 
 class PChekovError(Exception):
     """Base class of every error of this package."""
@@ -27,4 +29,14 @@ class InputError(PChekovError, ValueError):
 
     def __str__(self) -> str:
         text = ": ".join(part for part in (self.source, self.field, self.reason) if part)
-        return f"{text} (valid: {', '.join(self.choices)})" if self.choices else text
+        shown = list(self.choices)
+        if len(shown) > _MOST_CHOICES_SHOWN:
+            shown[_MOST_CHOICES_SHOWN:] = [f"and {len(shown) - _MOST_CHOICES_SHOWN} more"]
+        return f"{text} (valid: {', '.join(shown)})" if shown else text
+
+    def within(self, source: str, field: str = "") -> InputError:
+        """This error as part of a source and of an enclosing field, unless it has a source."""
+        if self.source:
+            return self
+        path = ".".join(part for part in (field, self.field) if part).replace(".[", "[")
+        return InputError(self.reason, source, path, self.choices)

@@ -1,9 +1,15 @@
-"""Goal and path constraints with their frames resolved, as the planner takes them."""
+"""Goal and path constraints.
+
+In a Problem, `link` and `frame` are links of the robot. In a Request they may be any known frame,
+and an empty `link` is the tip of the group.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
 
 from .arrays import Array
 from .shapes import Geometry
@@ -38,6 +44,10 @@ class OrientationConstraint:
 
     R and the target (3, 3) are in the frame of the link `frame`, or of the world where that is
     None. The offset (3, 3) is the rotation of a subframe or an attached object in the link.
+
+    "euler" bounds the error's intrinsic x-y-z angles. "rotation_vector" bounds the components of
+    `axes @ rotation vector of the error`: MoveIt measures them along the axes of the frame that
+    the request named, and `axes` (3, 3) is the target's rotation in that frame.
     """
 
     link: str
@@ -46,6 +56,7 @@ class OrientationConstraint:
     tolerances: Array
     parameterization: Literal["euler", "rotation_vector"] = "euler"
     frame: str | None = None
+    axes: Array = field(default_factory=lambda: np.eye(3))
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from .files import FilePath, write_atomically
 from .trajectory import Trajectory
 
 FORMAT = 1
@@ -89,3 +91,14 @@ class Plan:
             "trajectory": self.trajectory and self.trajectory.to_dict(),
             "risk": self.risk and asdict(self.risk),
         }
+
+    def save(self, path: FilePath) -> None:
+        """Write the plan file, atomically."""
+        write_atomically(path, json.dumps(self.to_dict()) + "\n")
+
+    @staticmethod
+    def load(path: FilePath) -> Plan:
+        """Read a plan file."""
+        from .plan_reader import load_plan
+
+        return load_plan(path)
