@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 import tempfile
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -13,10 +12,11 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..model.robot import Robot
+from ..model.scene import Scene
+from ..model.validation import positive, risk_limit
 from ..risk.noise import NoiseModel
 
 if TYPE_CHECKING:
-    from ..model.scene import Scene
     from ..settings import Settings
 
 DEFAULT_RISK = 0.05
@@ -41,11 +41,17 @@ def add_robot(parser: ArgumentParser, required: bool = True) -> None:
 
 def load_robot(arguments: Namespace) -> Robot:
     """The robot of `add_robot`'s flags."""
-    folders = [Path(part) for path in arguments.package_path for part in path.split(os.pathsep)]
+    folders = _package_path(arguments)
+    return Robot.load(arguments.urdf, arguments.srdf, arguments.joint_limits, folders)
+
+
+def _package_path(arguments: Namespace) -> list[Path]:
+    paths = getattr(arguments, "package_path", ())
+    folders = [Path(part).expanduser() for path in paths for part in path.split(os.pathsep)]
     for folder in folders:
         if not folder.is_dir():
             raise InputError(f"{folder} is not a folder", field="--package-path")
-    return Robot.load(arguments.urdf, arguments.srdf, arguments.joint_limits, folders)
+    return folders
 
 
 def add_scene(parser: ArgumentParser, required: bool = False) -> None:
@@ -61,9 +67,9 @@ def add_scene(parser: ArgumentParser, required: bool = False) -> None:
 
 def load_scene(arguments: Namespace) -> Scene:
     """The scene of `--scene`, or an empty one."""
-    from ..model.scene import Scene
-
-    return Scene.load(arguments.scene) if arguments.scene else Scene()
+    if arguments.scene is None:
+        return Scene()
+    return Scene.load(arguments.scene, _package_path(arguments))
 
 
 def add_noise(parser: ArgumentParser) -> None:
@@ -93,28 +99,18 @@ def add_risk(parser: ArgumentParser, default: float | None = DEFAULT_RISK) -> No
 
 
 def _risk(text: str) -> float | None:
-    from ..model.validation import risk_limit
-
-    text = text.strip()
-    if text.lower() == "none":
-        return None
     try:
-        return risk_limit(float(text[:-1]) / 100 if text.endswith("%") else float(text))
+        return None if text.lower() == "none" else risk_limit(text)
     except InputError as error:
-        raise ArgumentTypeError(error.reason) from None
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is no limit: write 0.05, 5% or none") from None
+        raise ArgumentTypeError(f"{error.reason} (valid: such as 0.05, 5% or none)") from None
 
 
 def positive_number(text: str) -> float:
     """The type of a flag that takes a number above zero."""
     try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not value > 0:
-        raise ArgumentTypeError(f"{text!r} is not a number above zero")
-    return value
+        return positive(text)
+    except InputError as error:
+        raise ArgumentTypeError(error.reason) from None
 
 
 def add_settings(parser: ArgumentParser, only: Container[str] | None = None) -> None:
@@ -150,7 +146,7 @@ def load_settings(arguments: Namespace) -> Settings:
 
 def require_writable(path: str | os.PathLike[str], arguments: Namespace | None = None) -> None:
     """Refuse, before any work, an output that cannot be written or that is an input file."""
-    path = Path(path)
+    path = Path(path).expanduser()
     for name, value in vars(arguments or Namespace()).items():
         is_input = name != "output" and isinstance(value, Path) and value.is_file()
         if is_input and path.exists() and path.samefile(value):

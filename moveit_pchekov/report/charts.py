@@ -1,4 +1,4 @@
-"""The risk and the joints over time."""
+"""The risk, the joints and the noise over time."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from ..model.plan import Risk
 from ..model.trajectory import Trajectory
 from . import style
 from .facts import percent
+from .motion import Executions
 from .style import Figure
 
 DERIVATIVES = ("Position", "Velocity", "Acceleration")
@@ -46,6 +47,14 @@ def joint_chart(trajectory: Trajectory, times: Array) -> Figure:
         for name, curve in zip(trajectory.joint_names, curves[0], strict=True)
     ]
     return {"data": traces, "layout": _layout({}, {"font": {"size": 11}}), "curves": curves}
+
+
+def error_chart(noisy: Executions) -> Figure:
+    """How far the tool is from where it should be, in each noisy execution."""
+    drawing = {"mode": "lines", "line": {"color": style.NOISY, "width": 0.7}, "hoverinfo": "none"}
+    traces = [{"x": noisy.times, "y": 1000 * errors} | drawing for errors in noisy.errors]
+    layout = _layout({"ticksuffix": " mm", "rangemode": "tozero"}, {})
+    return {"data": traces, "layout": layout | {"showlegend": False, "hovermode": "x"}}
 
 
 def _risk_trace(name: str, values: list[float], step: float, line: Figure) -> Figure:

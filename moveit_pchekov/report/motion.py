@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..model.arrays import Array, Pose
@@ -13,6 +15,15 @@ from ..risk.noise import NoiseModel
 FRAME_RATE = 50
 MAX_FRAMES = 300
 EXECUTIONS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Executions:
+    """The tool's positions (e, s, 3) at the times (s,), and how far they are off the plan (e, s)."""
+
+    times: Array
+    paths: Array
+    errors: Array
 
 
 def frame_times(trajectory: Trajectory) -> Array:
@@ -34,12 +45,14 @@ def tool_path(problem: Problem, configurations: Array) -> Array:
     return np.reshape(points, (*configurations.shape[:-1], 3))
 
 
-def noisy_executions(problem: Problem, noise: NoiseModel, trajectory: Trajectory) -> Array:
-    """Sample executions, at each step of the noise and half way between steps: (e, s, n)."""
+def noisy_executions(problem: Problem, noise: NoiseModel, trajectory: Trajectory) -> Executions:
+    """Sample executions, at each step of the noise and half way between steps."""
     from ..risk.executions import sample_executions
 
     steps, positions = sample_executions(problem, noise, trajectory, EXECUTIONS, 0)
     times = np.linspace(steps[0], steps[-1], min(MAX_FRAMES, 2 * len(steps) - 1))
     errors = positions - trajectory.sample(steps)
     between = np.apply_along_axis(lambda error: np.interp(times, steps, error), 1, errors)
-    return np.clip(trajectory.sample(times) + between, problem.lower, problem.upper)
+    nominal = trajectory.sample(times)
+    paths = tool_path(problem, np.clip(nominal + between, problem.lower, problem.upper))
+    return Executions(times, paths, np.linalg.norm(paths - tool_path(problem, nominal), axis=2))

@@ -8,7 +8,7 @@ const colours = bodies.map((_, index) => figures.view.data[index].color);
 const indices = bodies.map((_, index) => index);
 const moving = indices.filter((index) => bodies[index].poses);
 const fixed = indices.filter((index) => !bodies[index].poses);
-const charts = ["risk", "joints"].filter((id) => id in figures);
+const charts = Object.keys(figures).filter((id) => id !== "view");
 const hazards = [...document.querySelectorAll("#hazards tbody tr")];
 const duration = times.at(-1);
 let frame = 0;

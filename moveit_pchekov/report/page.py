@@ -14,7 +14,7 @@ from ..model.plan import Plan
 from ..model.problem import Problem
 from ..risk.noise import NoiseModel
 from . import charts, facts, style
-from .motion import frame_times
+from .motion import frame_times, noisy_executions
 from .view import view
 
 FOLDER = Path(__file__).parent
@@ -25,8 +25,10 @@ DECIMALS = 4
 def render(problem: Problem, noise: NoiseModel, plan: Plan, baseline: Plan | None) -> str:
     """The HTML of the report. The trajectories hold the joints of the problem's group, in order."""
     times = frame_times(plan.trajectory) if plan.trajectory else np.zeros(1)
-    figures = {"view": view(problem, noise, plan, baseline, times)}
-    if plan.trajectory and len(times) > 1:
+    noisy = noisy_executions(problem, noise, plan.trajectory) if plan.trajectory else None
+    figures = {"view": view(problem, plan, baseline, times, noisy)}
+    if plan.trajectory and noisy and len(times) > 1:
+        figures["errors"] = charts.error_chart(noisy)
         figures["joints"] = charts.joint_chart(plan.trajectory, times)
         if plan.risk and plan.risk.per_step:
             figures["risk"] = charts.risk_chart(plan.risk, baseline.risk if baseline else None)

@@ -12,7 +12,7 @@ from .facts import percent, seconds
 from .style import Figure
 
 # Plotly leaves triangles unlit that are smaller than this epsilon.
-LIGHTING = {"ambient": 0.6, "diffuse": 0.55, "specular": 0.05, "facenormalsepsilon": 0}
+LIGHTING = {"ambient": 0.68, "diffuse": 0.42, "specular": 0.05, "facenormalsepsilon": 0}
 
 
 def xyz(points: Array) -> Figure:
@@ -52,9 +52,8 @@ def executions(paths: Array) -> Figure:
     points = np.concatenate([paths, gaps], axis=1).reshape(-1, 3)
     return _scatter(f"{len(paths)} noisy executions", points) | {
         "mode": "lines" if paths.shape[1] > 1 else "markers",
-        "line": {"color": style.INK, "width": 1},
-        "marker": {"color": style.INK, "size": 2},
-        "opacity": 0.35,
+        "line": {"color": style.NOISY, "width": 1.5},
+        "marker": {"color": style.NOISY, "size": 2},
     }
 
 
@@ -74,8 +73,9 @@ def path(points: Array, times: Array, risk: Risk | None) -> Figure:
     if len(points) == 1:
         drawing = {"mode": "markers", "marker": colours | {"size": 6}}
     else:
-        drawing = {"mode": "lines", "line": colours | {"width": 11}}
-    return _scatter("Tool", points) | drawing | {"hovertext": labels, "hoverinfo": "text"}
+        drawing = {"mode": "lines", "line": colours | {"width": 8}}
+    hover = {"hovertext": labels, "hoverinfo": "text"}
+    return _scatter("Tool", points) | drawing | hover | {"showlegend": False}
 
 
 def baseline(points: Array) -> Figure:

@@ -11,10 +11,9 @@ from ..model.plan import Plan
 from ..model.problem import Body, Problem
 from ..model.shapes import Mesh
 from ..model.trajectory import Trajectory
-from ..risk.noise import NoiseModel
 from . import style, traces
 from .meshes import merge, moved, triangulate
-from .motion import frame_times, noisy_executions, poses_at, tool_path
+from .motion import Executions, frame_times, poses_at, tool_path
 from .style import Figure
 
 MAX_NAMED_OBJECTS = 60
@@ -23,7 +22,7 @@ EYE = np.array([1.15, -0.75, 0.62])
 
 
 def view(
-    problem: Problem, noise: NoiseModel, plan: Plan, baseline: Plan | None, times: Array
+    problem: Problem, plan: Plan, baseline: Plan | None, times: Array, noisy: Executions | None
 ) -> Figure:
     """The figure, with the `bodies` that the page moves and highlights.
 
@@ -56,9 +55,9 @@ def view(
         data.append(traces.ghost(ghost))
     if targets := _targets(problem):
         data.append(traces.targets(np.array(targets)))
+    if noisy:
+        data.append(traces.executions(noisy.paths))
     if plan.trajectory:
-        executions = noisy_executions(problem, noise, plan.trajectory)
-        data.append(traces.executions(tool_path(problem, executions)))
         data.append(traces.path(tool_path(problem, configurations), times, plan.risk))
     if baseline and baseline.trajectory:
         configurations = baseline.trajectory.sample(frame_times(baseline.trajectory))
