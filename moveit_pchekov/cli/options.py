@@ -37,12 +37,27 @@ def add_robot(parser: ArgumentParser, required: bool = True) -> None:
         metavar="FOLDER",
         help="where package:// names are found; may be repeated",
     )
+    group.add_argument(
+        "--xacro-arg",
+        type=_xacro_argument,
+        action="append",
+        default=[],
+        metavar="NAME:=VALUE",
+        help="an argument of a xacro file; may be repeated",
+    )
+
+
+def _xacro_argument(text: str) -> tuple[str, str]:
+    name, separator, value = text.partition(":=")
+    if not (name and separator):
+        raise ArgumentTypeError(f"{text!r} is not of the form NAME:=VALUE")
+    return name, value
 
 
 def load_robot(arguments: Namespace) -> Robot:
     """The robot of `add_robot`'s flags."""
-    folders = _package_path(arguments)
-    return Robot.load(arguments.urdf, arguments.srdf, arguments.joint_limits, folders)
+    files = arguments.urdf, arguments.srdf, arguments.joint_limits
+    return Robot.load(*files, _package_path(arguments), xacro_arguments=dict(arguments.xacro_arg))
 
 
 def _package_path(arguments: Namespace) -> list[Path]:

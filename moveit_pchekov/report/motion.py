@@ -19,7 +19,7 @@ EXECUTIONS = 20
 
 @dataclass(frozen=True, eq=False)
 class Executions:
-    """The tool's positions (e, s, 3) at the times (s,), and how far they are off the plan (e, s)."""
+    """The tool's positions (e, s, 3) at the times (s,), and their errors in metres (e, s)."""
 
     times: Array
     paths: Array
