@@ -1,0 +1,1 @@
+"""The Python side of the MoveIt plugins, and the only package that imports ROS."""
