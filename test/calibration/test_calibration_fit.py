@@ -1,5 +1,6 @@
 """The written model against the errors that it was fitted to."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -85,7 +86,8 @@ def test_lag_is_measured_and_covered_at_top_speed():
     recording = swinging([wandering(300, 1e-3, 0.3)], lag=0.008)
     calibration = calibrate(recording)
     assert causes(calibration) == {("lag", "a")}
-    assert "lags by 8 ms" in calibration.warnings[0].message
+    lag = re.search(r"lags by (\S+) ms", calibration.warnings[0].message)
+    assert float(lag[1]) == pytest.approx(8, abs=0.2)
     fastest = np.cos(recording.times) > 0.95
     assert_covers(calibration, (recording.measured - recording.desired)[fastest])
 

@@ -53,21 +53,24 @@ class Track:
         return replace(self, used=self.used & early), replace(self, used=self.used & ~early)
 
     def correlations(self) -> Array:
-        """The error's correlation with itself 0, 1, ... steps later, (LONGEST_LAG + 1,)."""
-        return self._sample_correlations()[:: self.per_step]
+        """The error's correlation with itself 0, 1, ... steps later, (LONGEST_LAG + 1,).
+
+        It is zero at lags that too few pairs of samples span.
+        """
+        pairs = self._lagged_sums(self.used.astype(float))
+        shares = np.maximum(pairs, 1) / pairs[0]
+        correlations = np.where(shares > 0.25, self._tapered_correlations() / shares, 0.0)
+        return np.asarray(np.clip(correlations[:: self.per_step], -1, 1))
 
     def independent_samples(self) -> float:
         """How many independent samples would tell the error's size equally well (Bartlett)."""
-        return float(self.used.sum() / (2 * np.sum(self._sample_correlations() ** 2) - 1))
+        return float(self.used.sum() / (2 * np.sum(self._tapered_correlations() ** 2) - 1))
 
-    def _sample_correlations(self) -> Array:
-        """Zero at lags that too few pairs of samples span."""
+    def _tapered_correlations(self) -> Array:
+        """At each lag in samples, times the share of the samples that have a partner there."""
         centred = np.where(self.used, self.errors - self.errors[self.used].mean(), 0.0)
-        sums, pairs = self._lagged_sums(centred), self._lagged_sums(self.used.astype(float))
-        if not sums[0] > 0:
-            return np.eye(1, len(sums))[0]
-        covariances = np.where(pairs > pairs[0] / 4, sums / np.maximum(pairs, 1), 0.0)
-        return np.asarray(np.clip(covariances / covariances[0], -1, 1))
+        sums = self._lagged_sums(centred)
+        return np.asarray(sums / sums[0] if sums[0] > 0 else np.arange(len(sums)) == 0, float)
 
     def _lagged_sums(self, values: Array) -> Array:
         padded = np.pad(values, (0, LONGEST_LAG * self.per_step))
@@ -125,7 +128,7 @@ def _velocities(times: Array, positions: Array, grid: Array, step: float) -> Arr
         np.interp(grid + step / 2, times, joint) - np.interp(grid - step / 2, times, joint)
         for joint in positions.T
     ]
-    return np.column_stack(changes) / step
+    return np.asarray(np.column_stack(changes) / step)
 
 
 def _track(step: float, per_step: int, errors: Array, velocities: Array, recorded: Mask) -> Track:
