@@ -1,0 +1,26 @@
+# The Python module _kernel. Its loops are optimized whatever the build type.
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND "${Python3_EXECUTABLE}" -m pybind11 --cmakedir
+  OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+find_package(pybind11 CONFIG REQUIRED HINTS "${pybind11_hint}")
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS src/kernel/*.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS src/kernel/python/*.cpp)
+pybind11_add_module(_kernel NO_EXTRAS ${kernel_sources} ${binding_sources})
+set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS "-O3;-fno-math-errno")
+set_source_files_properties(${binding_sources} PROPERTIES COMPILE_OPTIONS -O1)
+
+# The vectorized loops, once for each instruction set. The module picks one when it is imported.
+function(add_lanes name)
+  add_library(lanes_${name} OBJECT src/kernel/lanes/lanes.cpp)
+  target_compile_definitions(lanes_${name} PRIVATE PCHEKOV_LANES=${name})
+  target_compile_options(lanes_${name} PRIVATE -O3 -fno-math-errno -fvisibility=hidden ${ARGN})
+  target_link_libraries(_kernel PRIVATE lanes_${name})
+endfunction()
+
+add_lanes(portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_lanes(avx2 -mavx2 -mfma)
+  add_lanes(avx512 -mavx512f -mfma)
+  target_compile_definitions(_kernel PRIVATE PCHEKOV_X86)
+endif()
