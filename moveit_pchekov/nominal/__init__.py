@@ -1,0 +1,1 @@
+"""Deterministic Chekov: goals, roadmap, optimizer and timing."""

@@ -1,0 +1,138 @@
+"""Seeds for the optimizer: free polylines from the start to a goal, cheapest to find first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, islice
+
+import numpy as np
+
+from .. import _kernel
+from ..collision.world import NO_CLEARANCE, Clearance
+from ..model.arrays import Array
+from ..stopping import Deadline
+from . import spline
+from .constrained_trees import ConstrainedTrees
+from .goals import Goal
+from .ik import project
+from .roadmap import Roadmap
+from .roadmap_query import RoadmapQuery
+from .space import Space
+
+_CLEARANCE = 0.012
+"""In metres. It leaves room for rounding corners, and keeps routes out of the tightest gaps."""
+_STRIDE = 0.6
+_SHORTCUTS = 24
+_GOALS_TRIED = 3
+_ROADMAP_ROUTES = 2
+_EXTENSIONS_AT_ONCE = 200
+_MOST_EXTENSIONS = 100_000
+"""For one pair of trees. If they have not met by then, there is taken to be no path."""
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Straight lines through configurations (k, n), which end at a goal."""
+
+    corners: Array
+    goal: Goal
+
+
+class Routes:
+    """The straight line, then paths through the roadmap, then ones from ever new trees."""
+
+    def __init__(
+        self,
+        space: Space,
+        origin: Array,
+        goals: Sequence[Goal],
+        roadmap: Callable[[], Roadmap],
+        seed: int,
+        deadline: Deadline,
+    ) -> None:
+        self._space, self._origin, self._goals = space, origin, goals
+        self._roadmap, self._seed, self._deadline = roadmap, seed, deadline
+        self._ends = np.array([origin] + [goal.q for goal in goals])
+
+    def __iter__(self) -> Iterator[Route]:
+        space, best = self._space, self._goals[:_GOALS_TRIED]
+        for goal in best:
+            if (corners := self._direct(goal)) is not None:
+                yield Route(corners, goal)
+        clearance = space.world.clearance(_CLEARANCE, self._ends)
+        if not space.task:
+            for goal in best:
+                for corners in islice(self.through_roadmap(goal, clearance), _ROADMAP_ROUTES):
+                    yield Route(self._shorten(corners, clearance), goal)
+        yield from self._from_trees(clearance)
+
+    def through_roadmap(self, goal: Goal, clearance: Clearance) -> Iterator[Array]:
+        """The roadmap's own paths, as they are."""
+        space = self._space
+        self._deadline.check()
+        turns = (
+            np.round((self._origin + goal.q) / (4 * np.pi))
+            * 2
+            * np.pi
+            * np.isinf(space.problem.lower)
+        )
+        query = RoadmapQuery(
+            self._roadmap(), space.world, clearance, turns, space.lower, space.upper
+        )
+        return query.paths(self._origin, goal.q)
+
+    def _direct(self, goal: Goal) -> Array | None:
+        space, corners = self._space, np.array([self._origin, goal.q])
+        if space.task:
+            steps = 3 + int(spline.length(corners) / 0.15)
+            corners, met = project(
+                space.task, np.linspace(*corners, steps), space.lower, space.upper
+            )
+            corners[0], corners[-1] = self._origin, goal.q
+            if not met.all() or np.linalg.norm(np.diff(corners, axis=0), axis=1).max() > 0.5:
+                return None
+        return corners if space.world.lines_free(corners[:-1], corners[1:]).all() else None
+
+    def _from_trees(self, clearance: Clearance) -> Iterator[Route]:
+        """Trees that fail to meet are replaced by ones that get longer, and less clearance."""
+        budget = 8 * _EXTENSIONS_AT_ONCE
+        for attempt in count():
+            corners = self._grow(clearance, budget, self._seed + attempt)
+            if corners is not None:
+                goal = next(goal for goal in self._goals if (goal.q == corners[-1]).all())
+                yield Route(self._shorten(corners, clearance), goal)
+                continue
+            if budget >= _MOST_EXTENSIONS:
+                return
+            budget *= 2
+            margin = _CLEARANCE * 16 * _EXTENSIONS_AT_ONCE / budget
+            clearance = (
+                self._space.world.clearance(margin, self._ends) if margin > 0.002 else NO_CLEARANCE
+            )
+
+    def _grow(self, clearance: Clearance, budget: int, seed: int) -> Array | None:
+        space, starts, goals = self._space, self._ends[:1], self._ends[1:]
+        trees = (
+            ConstrainedTrees(space, starts, goals, clearance, seed)
+            if space.task
+            else _kernel.Trees(
+                space.world.kernel,
+                starts,
+                goals,
+                *space.around(self._ends),
+                clearance,
+                _STRIDE,
+                seed,
+            )
+        )
+        for _ in range(budget // _EXTENSIONS_AT_ONCE):
+            self._deadline.check()
+            if len(found := trees.grow(_EXTENSIONS_AT_ONCE)):
+                return found.reshape(-1, len(self._origin))
+        return None
+
+    def _shorten(self, corners: Array, clearance: Clearance) -> Array:
+        if self._space.task:  # A shortcut would leave the constraints.
+            return corners
+        return self._space.world.kernel.shorten(corners, clearance, _SHORTCUTS, self._seed)
