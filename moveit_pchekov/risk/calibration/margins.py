@@ -76,7 +76,7 @@ def safe_size(
             f"too little data: {track.duration:.0f} s of motion, worth {samples:.0f} independent "
             f"samples. Record at least {_ENOUGH_SECONDS} s and {_ENOUGH_SAMPLES} such samples"
         )
-    size *= math.sqrt(samples / chdtri(samples, confidence))
+    size = max(size * math.sqrt(samples / chdtri(samples, confidence)), held_out.size)
     return size, [Finding(cause, joint, message) for cause, message in notes.items()]
 
 
