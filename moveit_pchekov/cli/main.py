@@ -51,10 +51,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except PChekovError as error:
         return _fail(str(error), FAILED)
     except ModuleNotFoundError as error:
-        if error.name not in EXTRAS:
+        module = str(error.name).partition(".")[0]
+        if module not in EXTRAS:
             raise
-        mend = f'run pip install ".[{EXTRAS[error.name]}]" in the clone of moveit_pchekov'
-        return _fail(f"this needs the module {error.name}: {mend}", BAD_INPUT)
+        mend = f'run pip install ".[{EXTRAS[module]}]" in the clone of moveit_pchekov'
+        return _fail(f"this needs the module {module}: {mend}", BAD_INPUT)
     except BrokenPipeError:
         # Python flushes once more as it exits, which would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

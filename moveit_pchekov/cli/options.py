@@ -8,16 +8,14 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Container
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..model.robot import Robot
 from ..model.scene import Scene
 from ..model.validation import positive, risk_limit
+from ..risk.estimators import NAMES
 from ..risk.noise import NoiseModel
-
-if TYPE_CHECKING:
-    from ..settings import Settings
+from ..settings import Settings
 
 DEFAULT_RISK = 0.05
 
@@ -130,9 +128,6 @@ def positive_number(text: str) -> float:
 
 def add_settings(parser: ArgumentParser, only: Container[str] | None = None) -> None:
     """A flag for each field of `Settings`, or only for the named ones."""
-    from ..risk.estimators import NAMES
-    from ..settings import Settings
-
     group = parser.add_argument_group("settings")
     default = Settings()
     for name, kind, metavar, text in (
@@ -153,8 +148,6 @@ def add_settings(parser: ArgumentParser, only: Container[str] | None = None) -> 
 
 def load_settings(arguments: Namespace) -> Settings:
     """The settings of `add_settings`'s flags."""
-    from ..settings import Settings
-
     given = vars(arguments)
     return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 
+from ..loop.audit import audit_problem
 from ..model.files import write_atomically
 from ..model.plan import Plan
 from ..model.request import Request
@@ -34,5 +36,10 @@ def write_report(
     # The command imports this package for `facts`, and must not wait for Plotly and trimesh.
     from .page import render
 
-    problem = resolve(robot, scene, request)
+    # A refusal's one configuration may be the goal, so it does not tell where the robot starts.
+    if plan.trajectory and (plan.trajectory.duration > 0 or request is None):
+        problem, trajectory = audit_problem(robot, scene, plan.trajectory, request)
+        plan = replace(plan, trajectory=trajectory)
+    else:
+        problem = resolve(robot, scene, request or Request())
     write_atomically(path, render(problem, noise or NoiseModel(), plan, baseline))

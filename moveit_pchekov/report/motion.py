@@ -10,6 +10,7 @@ from ..model.arrays import Array, Pose
 from ..model.frames import link_poses
 from ..model.problem import Problem
 from ..model.trajectory import Trajectory
+from ..risk.executions import sample_executions
 from ..risk.noise import NoiseModel
 
 FRAME_RATE = 50
@@ -47,8 +48,6 @@ def tool_path(problem: Problem, configurations: Array) -> Array:
 
 def noisy_executions(problem: Problem, noise: NoiseModel, trajectory: Trajectory) -> Executions:
     """Sample executions, at each step of the noise and half way between steps."""
-    from ..risk.executions import sample_executions
-
     steps, positions = sample_executions(problem, noise, trajectory, EXECUTIONS, 0)
     times = np.linspace(steps[0], steps[-1], min(MAX_FRAMES, 2 * len(steps) - 1))
     errors = positions - trajectory.sample(steps)

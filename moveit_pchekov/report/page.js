@@ -86,8 +86,12 @@ function listen() {
 
 async function start() {
   for (const [id, { data, layout }] of Object.entries(figures)) {
-    const displayModeBar = id === "view" && "hover";
-    await Plotly.newPlot(id, data, layout, { responsive: true, displaylogo: false, displayModeBar });
+    await Plotly.newPlot(id, data, layout, {
+      responsive: true,
+      displaylogo: false,
+      displayModeBar: id === "view" && "hover",
+      plotGlPixelRatio: Math.max(window.devicePixelRatio, 1),
+    });
   }
   listen();
   if (hazards.length) chooseHazard(hazards[0]);
