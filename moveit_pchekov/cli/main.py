@@ -21,12 +21,15 @@ COMMANDS = {
     "check": "find the collision risk of a trajectory from any planner",
     "roadmap": "build a roadmap for a fixed scene, or describe one",
     "calibrate": "fit a noise file to a recording of your robot",
+    "bench": "reproduce the paper's tables with Baxter's left arm",
 }
 """Each is a module beside this one, with `add_arguments(parser)` and `run(arguments)`."""
 
 EXTRAS = {
     "torch": "learn",
     "sklearn": "bench",
+    "ompl": "bench",
+    "example_robot_data": "bench",
     "rosbags": "calibrate",
 }
 """The extra that installs each optional module."""
