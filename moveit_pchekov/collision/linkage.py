@@ -13,7 +13,7 @@ from ..model.arrays import Array, Mask, Pose
 from ..model.problem import Problem
 from ..model.robot import Joint, Robot
 from .padding import padded
-from .solids import frame_along, is_empty, moving_solid
+from .solids import frame_along, moving_solid
 
 _REMEMBERED = 16
 
@@ -101,8 +101,6 @@ class Linkage:
             growth = problem.scale.get(link, 1.0), problem.padding.get(link, 0.0)
             for geometry in geometries:
                 bare, pose = geometry.shape, anchor @ geometry.pose
-                if is_empty(bare):
-                    continue
                 grown = padded(bare, *growth) if frame else bare
                 members.append(
                     Member(name, moving_solid(bare, name), frame, pose, grown is bare, True)
@@ -148,8 +146,7 @@ def prepare_links(robot: Robot) -> None:
     """Make the pieces and spheres of every link now, so that no request waits for them."""
     for name, geometries in robot.links.items():
         for geometry in geometries:
-            if not is_empty(geometry.shape):
-                moving_solid(geometry.shape, name)
+            moving_solid(geometry.shape, name)
 
 
 def _along_z(value: float, slides: bool) -> Pose:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..model.arrays import Array
 from ..model.shapes import Box, Cone, Cylinder, Mesh, Shape, Sphere
 
 
@@ -25,7 +26,21 @@ def _grown(shape: Shape, scale: float, padding: float) -> Shape:
             return type(shape)(radius * scale + padding, height * scale + 2 * padding)
         case Mesh(vertices, triangles):
             centre = vertices.mean(axis=0)
-            offsets = vertices - centre
-            lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
-            return Mesh(centre + offsets * (scale + padding / lengths.clip(1e-6)), triangles)
+            scaled = centre + (vertices - centre) * scale
+            return Mesh(scaled + padding * _vertex_normals(shape), triangles)
     return shape
+
+
+def _vertex_normals(mesh: Mesh) -> Array:
+    """The mean normal of the triangles at each vertex, weighted by their angles there, (v, 3)."""
+    corners = mesh.vertices[mesh.triangles]
+    ahead, behind = np.roll(corners, -1, axis=1) - corners, np.roll(corners, 1, axis=1) - corners
+    normals = np.cross(ahead, behind)
+    angles = np.arctan2(np.linalg.norm(normals, axis=2), (ahead * behind).sum(axis=2))
+    sums = np.zeros_like(mesh.vertices)
+    np.add.at(sums, mesh.triangles, _unit(normals) * angles[..., None])
+    return _unit(sums)
+
+
+def _unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300))

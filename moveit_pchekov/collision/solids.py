@@ -24,11 +24,6 @@ _moving_meshes: WeakKeyDictionary[Mesh, Solid] = WeakKeyDictionary()
 _patchworks: WeakKeyDictionary[Mesh | Voxels, Solid] = WeakKeyDictionary()
 
 
-def is_empty(shape: Shape) -> bool:
-    """Whether there is nothing to touch."""
-    return isinstance(shape, Mesh) and len(shape.triangles) == 0
-
-
 def moving_solid(shape: Shape, owner: str) -> Solid:
     """A shape on a link, with its spheres."""
     if isinstance(shape, Plane | Voxels):
