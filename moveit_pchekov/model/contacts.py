@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from .arrays import Mask
+from .arrays import Indices, Mask
+
+# In rising order of priority among defaults.
+_ONLY_LISTED, _ALWAYS, _NEVER = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +47,31 @@ class Allowances:
         }
         return Allowances(entries, self.defaults, self.listed.difference(names))
 
-    def overwrite(self, matrix: Mask, rows: Mapping[str, int], columns: Mapping[str, int]) -> None:
-        """Write what these allowances decide into a matrix with the given rows and columns."""
-        if self.listed:
-            listed_rows = np.array([name in self.listed for name in rows], bool)
-            listed_columns = np.array([name in self.listed for name in columns], bool)
-            matrix[listed_rows[:, None] & listed_columns] = False
-        for wanted in (True, False) if self.defaults else ():
-            matrix[[i for name, i in rows.items() if self.defaults.get(name) == wanted]] = wanted
-            chosen = [j for name, j in columns.items() if self.defaults.get(name) == wanted]
-            matrix[:, chosen] = wanted
-        cells = matrix.data
-        for first, i in rows.items():
-            if row := self.entries.get(first):
-                for second, allowed in row.items():
-                    if second in columns:
-                        cells[i, columns[second]] = allowed
+    @cached_property
+    def table(self) -> tuple[Mapping[str, int], Indices]:
+        """Each name's index, and the verdict on each pair. Index 0 stands for any other name."""
+        names = dict.fromkeys((*self.listed, *self.entries))
+        index = {name: i for i, name in enumerate(names, 1)}
+        verdicts = np.zeros((len(index) + 1, len(index) + 1), np.int8)
+        verdicts[1 : len(self.listed) + 1, 1 : len(self.listed) + 1] = _ONLY_LISTED
+        for first, row in self.entries.items():
+            values = [_ALWAYS if allowed else _NEVER for allowed in row.values()]
+            verdicts[index[first], [index[second] for second in row]] = values
+        return index, verdicts
+
+    def verdicts(self, rows: Sequence[str], columns: Sequence[str]) -> Indices:
+        """The verdict on each pair, (len(rows), len(columns)): 0 where it is undecided."""
+        index, table = self.table
+        verdicts = table.take([index.get(name, 0) for name in rows], 0).take(
+            [index.get(name, 0) for name in columns], 1
+        )
+        if self.defaults:
+            codes = {None: 0, True: _ALWAYS, False: _NEVER}
+            of_rows = np.array([codes[self.defaults.get(name)] for name in rows], np.int8)
+            of_columns = np.array([codes[self.defaults.get(name)] for name in columns], np.int8)
+            defaults = np.maximum(of_rows[:, None], of_columns)
+            return np.where(verdicts > _ONLY_LISTED, verdicts, np.maximum(verdicts, defaults))
+        return verdicts
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,14 +87,14 @@ class Contacts:
 
     def matrix(self, rows: Sequence[str], columns: Sequence[str]) -> Mask:
         """True where the row may touch the column, (len(rows), len(columns))."""
-        row_of = {name: i for i, name in enumerate(dict.fromkeys(rows))}
-        column_of = {name: j for j, name in enumerate(dict.fromkeys(columns))}
-        matrix = np.zeros((len(row_of), len(column_of)), bool)
-        for layer in self.layers:
-            layer.overwrite(matrix, row_of, column_of)
-        for name, i in row_of.items():
-            if name in column_of and name not in self.twins:
-                matrix[i, column_of[name]] = True
-        if matrix.shape == (len(rows), len(columns)):
-            return matrix
-        return matrix[[row_of[name] for name in rows]][:, [column_of[name] for name in columns]]
+        verdicts = self.layers[0].verdicts(rows, columns)
+        for layer in self.layers[1:]:
+            if layer.entries or layer.defaults or layer.listed:
+                newer = layer.verdicts(rows, columns)
+                verdicts = np.where(newer, newer, verdicts)
+        index = {name: i for i, name in enumerate(rows) if name not in self.twins}
+        same = np.equal.outer(
+            [index.get(name, -1) for name in rows], [index.get(name, -2) for name in columns]
+        )
+        allowed: Mask = (verdicts == _ALWAYS) | same
+        return allowed

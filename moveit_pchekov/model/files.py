@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import io
 import json
 import os
 import re
 import stat
+import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from ..errors import InputError
-from .limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES
+from .limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, MAX_UNPACKED_BYTES, require_at_most
 from .validation import located
 from .yaml_text import parse_yaml, unique_keys
 
@@ -107,6 +113,42 @@ def _replace(target: Path, content: bytes) -> None:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def write_arrays(
+    path: FilePath, format: int, arrays: Mapping[str, ArrayLike], compress: bool = False
+) -> None:
+    """Write named arrays and the number of their format to an .npz file, atomically."""
+    content = io.BytesIO()
+    method = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, values in {**arrays, "format": format}.items():
+            member = io.BytesIO()
+            np.save(member, values, allow_pickle=False)
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), method)
+    write_atomically(path, content.getvalue())
+
+
+def read_arrays(path: FilePath, format: int) -> dict[str, NDArray[Any]]:
+    """The arrays that `write_arrays` stored in that format. Checksums reveal any damage."""
+    data = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+            require_at_most(size, MAX_UNPACKED_BYTES, "unpacked bytes", str(path))
+            arrays = {
+                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
+                for name in archive.namelist()
+            }
+        found = int(arrays.pop("format"))
+    except InputError:
+        raise
+    except Exception:  # zipfile, zlib and numpy each raise their own kinds for damaged data
+        reason = "the file is cut short, damaged, or not one that this package wrote"
+        raise InputError(reason, str(path)) from None
+    if found != format:
+        raise InputError(f"this version reads format {format}, not format {found}", str(path))
+    return arrays
 
 
 def cache_folder() -> Path | None:

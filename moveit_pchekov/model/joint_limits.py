@@ -28,7 +28,9 @@ def override_limits(joints: Mapping[str, Joint], document: Fields) -> dict[str, 
     for wrapper in ("/**", "ros__parameters", "robot_description_planning"):
         if document[wrapper].given:
             document = document[wrapper]
-    if document.given and not set(document.value).isdisjoint(_FILE_KEYS.split()):
+    if isinstance(document.value, Mapping) and not set(document.value).isdisjoint(
+        _FILE_KEYS.split()
+    ):
         document = document.only(_FILE_KEYS)["joint_limits"]
     if not isinstance(document.value, Mapping | None):
         document.fail("expected the limits of each joint, by its name")

@@ -43,7 +43,7 @@ class Layout:
         if item.link is not None and item.link not in self.robot.links:
             reason = f"'{item.name}' is attached to the unknown link '{item.link}'"
             raise InputError(reason, *item.origin, self.robot.links)
-        if (pose := self._pose(item)) is item.pose:
+        if not item.route or (pose := self._pose(item)) is item.pose:
             return item.body
         last = _LAST_BODIES.get(item)
         if last is None or last[0] != pose.tobytes():

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import codecs
 import io
+import re
 from xml.etree.ElementTree import tostring
 
 import numpy as np
@@ -16,6 +18,7 @@ from .xml_text import local_name, parse_xml
 
 FORMATS = ("stl", "obj", "dae", "ply", "off", "glb")
 
+_STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", 9), ("attributes", "<u2")])
 _APPEARANCE = {
     "bind_material",
     "extra",
@@ -38,8 +41,12 @@ def decode_mesh(data: bytes, kind: str) -> tuple[Mesh, float]:
     try:
         if kind == "dae":
             corners, unit = _collada_corners(data)
+        elif kind == "stl":
+            corners = _stl_corners(data)
+        elif kind == "obj":
+            corners = _obj_corners(data)
         else:
-            corners = _obj_corners(data) if kind == "obj" else _other_corners(data, kind)
+            corners = _other_corners(data, kind)
     except (InputError, ImportError):
         raise
     except Exception as error:  # the decoders raise whatever a damaged file leads them to
@@ -51,14 +58,33 @@ def decode_mesh(data: bytes, kind: str) -> tuple[Mesh, float]:
     return Mesh(vertices, indices.reshape(-1, 3)), unit
 
 
+def _stl_corners(data: bytes) -> Array:
+    """Binary or text. trimesh would skip what it cannot read of a file that is cut short."""
+    count = int.from_bytes(data[80:84], "little")
+    if 0 <= len(data) - 84 - count * _STL_FACET.itemsize < _STL_FACET.itemsize:
+        facets = np.frombuffer(data, _STL_FACET, count, 84)
+        return facets["corners"].astype(float).reshape(-1, 3)
+    text = _as_ascii(data).lower()
+    corners = re.findall(rb"\svertex\s+(\S+)\s+(\S+)\s+(\S+)", text)
+    if len(corners) != 3 * text.count(b"endfacet") or text.rfind(b"endsolid") <= text.rfind(
+        b"endfacet"
+    ):
+        raise ValueError("it is cut short or damaged")
+    return np.array(corners, float).reshape(-1, 3)
+
+
+def _as_ascii(data: bytes) -> bytes:
+    """Text whose keywords and numbers are ASCII. Its names may be in any code page."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return decode(data).encode()
+    return data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
 def _obj_corners(data: bytes) -> Array:
     """Only vertices and faces count. trimesh would want Pillow for the texture coordinates."""
-    if b"\0" in data[:4]:
-        data = decode(data).encode()
     vertices: list[list[bytes]] = []
     corners: list[int] = []
-    joined = data.removeprefix(b"\xef\xbb\xbf").replace(b"\\\r\n", b" ").replace(b"\\\n", b" ")
-    for line in joined.splitlines():
+    for line in _as_ascii(data).replace(b"\\\n", b" ").splitlines():
         keyword, *words = line.partition(b"#")[0].split() or [b""]
         if keyword == b"v":
             vertices.append(words[:3])

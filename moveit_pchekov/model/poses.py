@@ -13,6 +13,7 @@ from .validation import vector
 
 IDENTITY: Pose = np.eye(4)
 IDENTITY.flags.writeable = False
+_IDENTITY_ROWS = IDENTITY.tolist()
 
 ORIGIN = (0.0, 0.0, 0.0)
 UNROTATED = (0.0, 0.0, 0.0, 1.0)
@@ -68,4 +69,4 @@ def inverse(pose: Pose) -> Pose:
 
 def is_identity(pose: Pose) -> bool:
     """Whether the pose moves nothing at all."""
-    return pose is IDENTITY or bool((pose == IDENTITY).all())
+    return pose is IDENTITY or pose.tolist() == _IDENTITY_ROWS

@@ -115,7 +115,8 @@ def _joint(message: Fields) -> JointConstraint:
 def _position(message: Fields, resources: Resources) -> PositionConstraint:
     message.only("header link_name target_point_offset constraint_region weight")
     region = message["constraint_region"].only("primitives primitive_poses meshes mesh_poses")
-    if not (regions := read_geometry(region, resources)):
+    # A region without bounds along an axis is written with a huge or infinite size.
+    if not (regions := read_geometry(region, resources, math.inf)):
         region.fail("the region has no primitives or meshes")
     offset = np.array(message["target_point_offset"].components())
     return PositionConstraint(message["link_name"].text(), offset, regions, message.frame() or None)

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Mapping
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..errors import InputError
-from .arrays import Array
 from .constraints import Constraints, JointConstraint
 from .contacts import Allowances, Contacts
 from .edits import Editor
+from .group_facts import group_facts, start_of
 from .layout import Layout
 from .objects import SceneObject
 from .problem import Problem
@@ -22,14 +20,7 @@ from .resolve_constraints import resolve_constraints
 from .robot import Group, Robot
 from .scene import Scene
 from .state import State
-from .validation import located, logger, warn_once
-
-DEFAULT_VELOCITY = 1.0
-DEFAULT_ACCELERATION = 1.0
-START_SLACK_RADIANS = 0.1
-START_SLACK_METRES = 0.01
-
-_LIMITS: WeakKeyDictionary[Robot, dict[tuple[str, ...], Array]] = WeakKeyDictionary()
+from .validation import located, warn_once
 
 
 def resolve(robot: Robot, scene: Scene, request: Request) -> Problem:
@@ -47,13 +38,10 @@ def resolve(robot: Robot, scene: Scene, request: Request) -> Problem:
             _by_joint(request.start_velocity, robot, group),
             request.start_update.state.placements,
         )
-        given.check(robot)
+        given.check(robot, request.source, field)
         state = scene.state.updated(given)
         layout = Layout(robot, state, scene.fixed_frames, *_objects(scene, request, state))
-        start = np.array([layout.frames.positions[name] for name in group.joints])
-        lower, upper, velocity, acceleration = _limits(robot, group)
-        if ((start < lower) | (start > upper)).any():
-            _check_start(robot, group, layout.frames.positions)
+        start = start_of(robot, group, layout.frames.positions)
         objects = tuple([layout.body(item) for item in layout.objects.values()])
         attached = tuple([layout.body(item) for item in layout.attached.values()])
         goals = []
@@ -64,6 +52,7 @@ def resolve(robot: Robot, scene: Scene, request: Request) -> Problem:
         path_constraints = resolve_constraints(request.path_constraints, group, layout)
     except InputError as error:
         raise error.within(request.source, field) from None
+    facts = group_facts(robot, group)
     return Problem(
         robot=robot,
         group=group,
@@ -72,13 +61,13 @@ def resolve(robot: Robot, scene: Scene, request: Request) -> Problem:
         transform_root_to_world=layout.frames.transform_root_to_world,
         start=start,
         start_velocity=np.array([state.velocities.get(name, 0.0) for name in group.joints]),
-        lower=np.minimum(lower, start),
-        upper=np.maximum(upper, start),
-        max_velocity=velocity * request.velocity_scaling,
-        max_acceleration=acceleration * request.acceleration_scaling,
+        lower=np.minimum(facts.lower, start),
+        upper=np.maximum(facts.upper, start),
+        max_velocity=facts.max_velocity * request.velocity_scaling,
+        max_acceleration=facts.max_acceleration * request.acceleration_scaling,
         objects=objects,
         attached=attached,
-        allowed=_contacts(scene, layout),
+        allowed=_contacts(facts.allowed, scene, layout),
         padding=scene.padding,
         scale=scene.scale,
         goals=tuple(goals),
@@ -91,8 +80,7 @@ def resolve(robot: Robot, scene: Scene, request: Request) -> Problem:
 def _check_scene(robot: Robot, scene: Scene) -> None:
     if scene.robot_name not in ("", robot.name):
         warn_once(f"The scene was made for the robot '{scene.robot_name}', not '{robot.name}'.")
-    with located(scene.source, "robot_state"):
-        scene.state.check(robot)
+    scene.state.check(robot, scene.source, "robot_state")
     for field, links in (("link_padding", scene.padding), ("link_scale", scene.scale)):
         for link in links:
             if link not in robot.links:
@@ -164,41 +152,8 @@ def _objects(
     return editor.objects, editor.attached
 
 
-def _limits(robot: Robot, group: Group) -> Array:
-    """Rows of lower, upper, velocity and acceleration limits, with defaults for the last two."""
-    known = _LIMITS.setdefault(robot, {})
-    if group.joints not in known:
-        joints = [robot.joints[name] for name in group.joints]
-        limits = np.array(
-            [(j.lower, j.upper, j.max_velocity, j.max_acceleration) for j in joints]
-        ).T
-        for row, rate, default, unit in (
-            (limits[2], "velocity", DEFAULT_VELOCITY, "s"),
-            (limits[3], "acceleration", DEFAULT_ACCELERATION, "s^2"),
-        ):
-            if missing := [n for n, v in zip(group.joints, row, strict=True) if math.isinf(v)]:
-                logger.warning(
-                    f"No {rate} limit is given for {', '.join(missing)}: using {default:g} "
-                    f"rad/{unit} (m/{unit} if prismatic). Set max_{rate} in joint_limits.yaml."
-                )
-                row[np.isinf(row)] = default
-        known[group.joints] = limits.copy()
-    return known[group.joints]
-
-
-def _check_start(robot: Robot, group: Group, positions: Mapping[str, float]) -> None:
-    for name in group.joints:
-        joint, value = robot.joints[name], positions[name]
-        slack = START_SLACK_METRES if joint.kind == "prismatic" else START_SLACK_RADIANS
-        if not joint.lower - slack <= value <= joint.upper + slack:
-            raise InputError(
-                f"'{name}' starts at {value:g}, more than {slack:g} outside its limits "
-                f"[{joint.lower:g}, {joint.upper:g}]"
-            )
-
-
-def _contacts(scene: Scene, layout: Layout) -> Contacts:
-    layers = [layout.robot.allowed, scene.allowed]
+def _contacts(own: Allowances, scene: Scene, layout: Layout) -> Contacts:
+    layers = [own, scene.allowed]
     if held := layout.attached.values():
         pairs = [(item.name, name) for item in held for name in (str(item.link), *item.touch_links)]
         pairs = [
@@ -206,5 +161,5 @@ def _contacts(scene: Scene, layout: Layout) -> Contacts:
         ]
         pairs += [(a.name, b.name) for a, b in itertools.combinations(held, 2) if a.link == b.link]
         layers.append(Allowances().with_pairs(pairs))
-    twins = [name for name in (*layout.robot.links, *layout.attached) if name in layout.objects]
+    twins = layout.objects.keys() & (*layout.robot.links, *layout.attached)
     return Contacts(tuple(layers), twins)

@@ -18,6 +18,8 @@ _SLACK = 1e-3
 
 def resolve_constraints(constraints: Constraints, group: Group, layout: Layout) -> Constraints:
     """The constraints with every frame resolved, and one constraint for each joint."""
+    if not constraints:
+        return constraints
     positions, orientations = [], []
     for i, position in enumerate(constraints.positions):
         with located("", f"position_constraints[{i}]"):
@@ -59,7 +61,7 @@ def _frames(
 
 def _moves(link: str, against: str, group: Group, layout: Layout) -> bool:
     between = (layout.robot.joints[name] for name in layout.robot.joints_between(link, against))
-    return any((j.mimic.joint if j.mimic else j.name) in group.joints for j in between)
+    return any(joint.driver in group.joints for joint in between)
 
 
 def _joints(

@@ -43,6 +43,11 @@ class Joint:
     max_acceleration: float
     mimic: Mimic | None = None
 
+    @property
+    def driver(self) -> str:
+        """The joint whose position sets this one's: its leader, or itself."""
+        return self.mimic.joint if self.mimic else self.name
+
 
 @dataclass(frozen=True)
 class Group:
@@ -84,6 +89,7 @@ class Robot:
     allowed: Allowances = field(default_factory=Allowances)
     virtual_joint: VirtualJoint | None = None
     refused_groups: Mapping[str, str] = field(default_factory=dict)
+    has_srdf: bool = True
 
     @staticmethod
     def load(

@@ -160,7 +160,7 @@ def _names(names: str | Iterable[str]) -> Iterable[str]:
 
 
 def _geometry(shapes: Shapes) -> tuple[Geometry, ...]:
-    pieces = shapes if isinstance(shapes, list | tuple) else [shapes]
+    pieces = shapes if isinstance(shapes, Sequence) else [shapes]
     for piece in pieces:
         if not isinstance(piece, Shape | Geometry):
             choices = ["Box", "Sphere", "Cylinder", "Cone", "Plane", "Mesh", "Voxels"]

@@ -136,6 +136,7 @@ def _read_matrix(message: Fields, old: Allowances) -> Allowances:
     for value in (True, False):
         cells = np.argwhere(np.triu((enabled == value) & (by_default != value), 1)).tolist()
         allowed = allowed.with_pairs(((names[i], names[j]) for i, j in cells), value)
+    _ = allowed.table  # built now, so that planning does not wait for it
     return allowed
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Mapping
 from weakref import WeakValueDictionary
 
@@ -29,8 +28,13 @@ _DIMENSIONS = {
 _LIVE_MESHES: WeakValueDictionary[bytes, Mesh] = WeakValueDictionary()
 
 
-def read_geometry(owner: Fields, resources: Resources) -> tuple[Geometry, ...]:
-    """All primitives, meshes and planes of a message. A shape without a pose is at the origin."""
+def read_geometry(
+    owner: Fields, resources: Resources, largest: float = MAX_MAGNITUDE
+) -> tuple[Geometry, ...]:
+    """All primitives, meshes and planes of a message. A shape without a pose is at the origin.
+
+    Dimensions up to `largest` are accepted, and then capped at MAX_MAGNITUDE.
+    """
     geometry = []
     for kind, pose_list in SHAPE_LISTS.items():
         shapes, poses = owner[kind].items(), owner[pose_list].items()
@@ -38,15 +42,15 @@ def read_geometry(owner: Fields, resources: Resources) -> tuple[Geometry, ...]:
             owner[pose_list].fail(f"there are {len(poses)} poses for {len(shapes)} {kind}")
         for i, shape in enumerate(shapes):
             pose = poses[i].pose() if i < len(poses) else IDENTITY
-            geometry.append(Geometry(_shape(kind, shape, resources), pose))
+            geometry.append(Geometry(_shape(kind, shape, resources, largest), pose))
     return tuple(geometry)
 
 
-def _shape(kind: str, shape: Fields, resources: Resources) -> Shape:
+def _shape(kind: str, shape: Fields, resources: Resources, largest: float) -> Shape:
     if kind == "planes":
         return shape.call(Plane, shape.only("coef")["coef"].numbers(4))
     if kind == "primitives":
-        return _primitive(shape.only("type dimensions polygon"))
+        return _primitive(shape.only("type dimensions polygon"), largest)
     if shape["resource"].given:
         shape.only("resource dimensions")
         scale = shape["dimensions"].numbers(3) if shape["dimensions"].given else (1.0, 1.0, 1.0)
@@ -55,10 +59,11 @@ def _shape(kind: str, shape: Fields, resources: Resources) -> Shape:
     return _shared(_mesh(shape.only("vertices triangles")))
 
 
-def _primitive(shape: Fields) -> Shape:
+def _primitive(shape: Fields, largest: float) -> Shape:
     kind, dimensions = shape["type"].required().choice(_PRIMITIVES), shape["dimensions"]
-    # Regions without bounds along an axis are written with huge or infinite sizes.
-    size = [min(item.number(math.nan, 0.0, math.inf), MAX_MAGNITUDE) for item in dimensions.items()]
+    size = [
+        min(item.required().number(0.0, 0.0, largest), MAX_MAGNITUDE) for item in dimensions.items()
+    ]
     names = _DIMENSIONS[kind]
     if len(size) < len(names):
         dimensions.fail(f"a {kind} needs the dimensions [{', '.join(names)}], not {size}")
@@ -66,7 +71,9 @@ def _primitive(shape: Fields) -> Shape:
         return shape.call(Box, size[:3])
     if kind == "sphere":
         return shape.call(Sphere, size[0])
-    return shape.call(Cylinder if kind == "cylinder" else Cone, size[1], size[0])
+    if kind == "cylinder":
+        return shape.call(Cylinder, size[1], size[0])
+    return shape.call(Cone, size[1], size[0])
 
 
 def _mesh(mesh: Fields) -> Mesh:

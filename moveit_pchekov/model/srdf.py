@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from ..errors import InputError
 from .contacts import Allowances
+from .default_contacts import neighbours
 from .robot import MULTI_AXIS, Group, Robot, VirtualJoint
 from .validation import number, warn_once
 from .xml_text import attribute, parse_xml
@@ -19,7 +19,7 @@ DEFAULT_GROUP = "all"
 def add_semantics(robot: Robot, text: str | None) -> Robot:
     """The robot with its SRDF, or with defaults where there is none."""
     if text is None:
-        robot = replace(robot, allowed=_neighbours(robot))
+        robot = replace(robot, allowed=neighbours(robot), has_srdf=False)
     else:
         document = parse_xml(text, "robot")
         if document.find("link") is not None:
@@ -47,23 +47,6 @@ def _allowed(document: Element) -> Allowances:
     )
 
 
-def _neighbours(robot: Robot) -> Allowances:
-    """Links may touch within one rigid part, and the nearest part above that has geometry."""
-    part_of = {robot.root: robot.root}
-    for joint in robot.joints.values():
-        part_of[joint.child] = part_of[joint.parent] if joint.kind == "fixed" else joint.child
-    solid: dict[str, list[str]] = {}
-    for link, part in part_of.items():
-        if robot.links[link]:
-            solid.setdefault(part, []).append(link)
-    pairs: list[tuple[str, str]] = []
-    for part, links in solid.items():
-        above = (part_of[joint.parent] for joint in reversed(robot.chains[part]))
-        nearest = next((solid[name] for name in above if name in solid), [])
-        pairs += (*itertools.combinations(links, 2), *itertools.product(links, nearest))
-    return Allowances().with_pairs(pairs)
-
-
 def _virtual_joint(robot: Robot, document: Element) -> VirtualJoint | None:
     for element in document.findall("virtual_joint"):
         name, kind = attribute(element, "name"), attribute(element, "type").lower()
@@ -79,6 +62,7 @@ def _groups(robot: Robot, document: Element) -> tuple[dict[str, Group], dict[str
     elements = {attribute(element, "name"): element for element in document.findall("group")}
     passive = {attribute(element, "name") for element in document.iter("passive_joint")}
     tips = {e.get("parent_group"): e.get("parent_link") for e in document.findall("end_effector")}
+    _warn_of_strangers(robot, document)
     groups, refused = {}, {}
     members: dict[str, set[str] | None] = {}
     for name, element in elements.items():
@@ -92,6 +76,14 @@ def _groups(robot: Robot, document: Element) -> tuple[dict[str, Group], dict[str
             named = f"group '{name}'"
             refused[name] = error.reason if named in error.reason else f"{named}: {error.reason}"
     return groups, refused
+
+
+def _warn_of_strangers(robot: Robot, document: Element) -> None:
+    known = {*robot.joints, *robot.links, robot.virtual_joint and robot.virtual_joint.name}
+    members = (*document.findall("group/joint"), *document.findall("group/link"))
+    names = dict.fromkeys(attribute(member, "name") for member in members)
+    if strangers := ", ".join(name for name in names if name not in known):
+        warn_once(f"The SRDF's groups list joints or links that the URDF lacks: {strangers}.")
 
 
 def _members(
@@ -117,8 +109,6 @@ def _members(
             joints.add(member)
         elif element.tag == "link" and member in robot.links:
             joints |= {robot.chains[member][-1].name} if member != robot.root else virtual
-        elif element.tag in ("joint", "link"):
-            warn_once(f"The group '{name}' lists the {element.tag} '{member}', not in the URDF.")
     known[name] = joints
     return joints
 
@@ -127,7 +117,7 @@ def _named_states(robot: Robot, document: Element) -> dict[str, dict[str, dict[s
     states: dict[str, dict[str, dict[str, float]]] = {}
     for state in document.findall("group_state"):
         name = attribute(state, "name")
-        states.setdefault(attribute(state, "group"), {})[name] = {
+        states.setdefault(state.get("group", ""), {})[name] = {
             joint: number(attribute(element, "value"), f"group_state '{name}'.{joint}")
             for element in state.findall("joint")
             if (joint := attribute(element, "name")) in robot.default_positions

@@ -36,12 +36,12 @@ class State:
             {**self.placements, **newer.placements},
         )
 
-    def check(self, robot: Robot) -> None:
+    def check(self, robot: Robot, source: str, field: str) -> None:
         """Refuse joints that the robot does not have."""
         for name in (*self.positions, *self.velocities):
             if name not in robot.joints:
-                choices = robot.default_positions
-                raise InputError(f"unknown joint '{name}'", "", "joint_state", choices)
+                reason, choices = f"unknown joint '{name}'", robot.default_positions
+                raise InputError(reason, source, f"{field}.joint_state", choices)
         virtual = robot.virtual_joint
         for name, (_, pose) in self.placements.items():
             joint = virtual if virtual and virtual.name == name else robot.joints.get(name)
@@ -50,8 +50,9 @@ class State:
             joints = (virtual, *robot.joints.values())
             raise InputError(
                 f"'{name}' is no planar or floating joint of the robot",
-                field="multi_dof_joint_state",
-                choices=[joint.name for joint in joints if joint and joint.kind in MULTI_AXIS],
+                source,
+                f"{field}.multi_dof_joint_state",
+                [joint.name for joint in joints if joint and joint.kind in MULTI_AXIS],
             )
 
 

@@ -36,7 +36,7 @@ class Trajectory:
         """Positions, velocities (1) or accelerations (2) at the times, which are clamped."""
         at = np.clip(np.asarray(times, float), self.times[0], self.times[-1])
         if len(self.times) == 1:
-            return np.zeros((*at.shape, 1)) + self.positions[0] * (derivative == 0)
+            return np.asarray(np.zeros((*at.shape, 1)) + self.positions[0] * (derivative == 0))
         i = np.minimum(np.searchsorted(self.times, at, "right"), len(self.times) - 1) - 1
         width = (self.times[i + 1] - self.times[i])[..., None]
         t = (at - self.times[i])[..., None]

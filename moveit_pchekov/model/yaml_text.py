@@ -52,7 +52,10 @@ def unique_keys(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
 
 
 def parse_yaml(text: str) -> Any:
-    """The one document of the text. Empty ones, as after a trailing `---`, do not count."""
+    """The one document of the text. Empty ones, as after a trailing `---`, do not count.
+
+    Keys are always text.
+    """
     try:
         documents = _Builder(text).documents()
     except yaml.MarkedYAMLError as error:
@@ -116,10 +119,13 @@ class _Builder:
         require_at_most(depth, MAX_NESTING, "levels of nesting")
         if start.tag not in (None, f"{_STANDARD_TAG}map", f"{_STANDARD_TAG}seq"):
             raise InputError(f"the YAML tag {start.tag} is not supported")
-        items = []
+        items: list[Any] = []
+        is_list = isinstance(start, yaml.SequenceStartEvent)
         while not isinstance(event := self._next(), yaml.CollectionEndEvent):
-            items.append(self._value(event, depth))
-        if isinstance(start, yaml.SequenceStartEvent):
+            value = self._value(event, depth)
+            is_key = not is_list and len(items) % 2 == 0 and isinstance(event, yaml.ScalarEvent)
+            items.append(event.value if is_key else value)
+        if is_list:
             return items
         mapping = unique_keys(zip(items[::2], items[1::2], strict=True))
         merged = mapping.pop("<<", [])
