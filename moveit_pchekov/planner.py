@@ -11,6 +11,7 @@ from threading import Event
 from .collision.linkage import prepare_links
 from .errors import InputError
 from .loop import audit
+from .loop.paper import plan_as_published
 from .loop.query import Query
 from .loop.screening import Screening, screen
 from .loop.search import candidates_along, find_certified, plan_nominal
@@ -32,6 +33,8 @@ from .stopping import Deadline, Refusal
 
 def solve(query: Query, limit: float | None) -> Plan:
     """The way of a request. Each step raises a Refusal that says why it cannot go on."""
+    if limit is not None and query.settings.mode == "paper":
+        return plan_as_published(query, limit)
     goals = screen(query, limit).goals
     routes = query.routes(goals)
     if limit is None:

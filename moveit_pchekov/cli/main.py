@@ -21,6 +21,7 @@ COMMANDS = {
     "check": "find the collision risk of a trajectory from any planner",
     "roadmap": "build a roadmap for a fixed scene, or describe one",
     "calibrate": "fit a noise file to a recording of your robot",
+    "learn": "train the learned estimator for a robot in one scene",
     "bench": "reproduce the paper's tables with Baxter's left arm",
 }
 """Each is a module beside this one, with `add_arguments(parser)` and `run(arguments)`."""

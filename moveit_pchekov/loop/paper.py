@@ -1,0 +1,98 @@
+"""The paper's own planning phase: fixed steps of margin, an estimate at each step, no certificate."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from ..model.arrays import Array, Mask
+from ..model.plan import Plan
+from ..nominal.chekov import MARGIN, Motion
+from ..nominal.optimizer import Margins
+from ..nominal.routes import Route
+from ..risk import allocation
+from ..risk.estimators import make_estimator
+from ..stopping import Refusal
+from .candidate import Candidate, blame, percent
+from .query import Query
+from .screening import screen
+from .search import plan_nominal
+
+MARGIN_STEP = 0.05
+"""In metres."""
+_WAYPOINTS = 30
+"""The stretches of a path that each have a margin of their own."""
+_BORDERS = np.arange(1, _WAYPOINTS) / _WAYPOINTS
+_ITERATIONS = 12
+_ROUTES = 6
+
+
+def plan_as_published(query: Query, limit: float) -> Plan:
+    """A plan whose steps all keep their allocation by the estimator's word, which is no promise."""
+    if query.settings.estimator == "linearized":  # The paper's default takes the place of ours.
+        query = replace(query, estimator=make_estimator("quadrature"))
+    routes = query.routes(screen(query, None).goals)
+    if (motion := _first_motion(query, routes)) is None:
+        trajectory = plan_nominal(query, routes).trajectory
+        assert trajectory is not None
+        return _plan(query, Candidate.of(query, trajectory, limit), limit)
+
+    margins, shares = np.full(_WAYPOINTS, MARGIN), None
+    for _ in range(_ITERATIONS):
+        forecast = query.forecast(motion.trajectory)
+        risks = query.estimator(forecast)
+        steps = len(risks)
+        shares = (
+            allocation.uniform(limit, steps)
+            if shares is None
+            else allocation.stretch(shares, steps)
+        )
+        candidate, violated = Candidate(forecast, risks, shares), risks > shares
+        if not violated.any() or risks[0] > limit:  # No margin moves the start.
+            break
+        margins = margins + MARGIN_STEP * _stretches(motion, forecast.times, violated)
+        shares = allocation.reallocate(risks, shares, limit)
+        wider = query.chekov.realize(motion.control, motion.goal, Margins(_BORDERS, margins))
+        motion = wider or motion
+    return _plan(query, candidate, limit)
+
+
+def _first_motion(query: Query, routes: Iterable[Route]) -> Motion | None:
+    """Deterministic Chekov's, unless the arm need not move or no route can be smoothed."""
+    chekov = query.chekov
+    for route in islice(routes, _ROUTES):
+        if chekov.is_still(route):
+            break
+        if motion := chekov.realize(chekov.fit(route), route.goal, Margins.uniform(MARGIN)):
+            return motion
+    return None
+
+
+def _stretches(motion: Motion, times: Array, violated: Mask) -> Mask:
+    """The stretches of the path that lie within half a step of the violated steps."""
+    half = (times[1] - times[0]) / 2
+    spans = np.interp(
+        times[violated, None] + [-half, half], motion.trajectory.times, motion.progress
+    )
+    first, last = np.searchsorted(_BORDERS, spans).T
+    stretch = np.arange(_WAYPOINTS)[:, None]
+    return np.asarray(((first <= stretch) & (stretch <= last)).any(axis=1))
+
+
+def _plan(query: Query, candidate: Candidate, limit: float) -> Plan:
+    trajectory, longest = candidate.trajectory, query.problem.max_duration
+    if trajectory.duration > longest:
+        message = (
+            f"The trajectory takes {trajectory.duration:.3g} s, and the limit is {longest:g} s."
+        )
+        raise Refusal("too_long", message)
+    risk = candidate.risk(limit, query.settings.confidence)
+    figures = f"The estimate is {percent(risk.estimate)}, and the limit is {percent(limit)}."
+    if (candidate.risks <= candidate.allocation).all():
+        message = f"Uncertified: the paper's procedure does not bound the true risk. {figures}"
+        return Plan("success", message, 0.0, trajectory, risk)
+    message = f"Some steps stay above their share of the risk. {figures}{blame(risk.hazards)}"
+    return Plan("risk_not_met", message, 0.0, trajectory, risk)

@@ -1,0 +1,106 @@
+"""A trained network, its inputs and its file."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ...collision.world import World
+from ...errors import InputError
+from ...model.arrays import Array
+from ...model.files import FilePath, read_arrays, write_arrays
+from ...model.problem import Problem
+from .fingerprints import robot_fingerprint, scene_fingerprint
+
+FORMAT = 1
+
+Layer = tuple[Array, Array]
+"""Weights (outputs, inputs) and biases (outputs,)."""
+
+
+def features(problem: Problem, world: World, q: Array, deviations: Array) -> Array:
+    """The inputs for configurations (k, n) with independent errors of these deviations (k, n).
+
+    The paper's inputs are those two alone. Added to them are where each link is, which way the tip
+    points, and how far the tip strays along each axis: a network would have to learn these first.
+    """
+    links = [problem.robot.joints[name].child for name in problem.group.joints]
+    origins = [world.locate(q, link)[0][:, :3, 3] for link in links]
+    tip, jacobians = world.locate(q, problem.group.tip)
+    strays = np.linalg.norm(jacobians[:, :3] * deviations[:, None], axis=2)
+    return np.hstack(
+        [wrapped(problem, q), deviations, *origins, tip[:, :3].reshape(-1, 12), strays]
+    )
+
+
+def wrapped(problem: Problem, q: Array) -> Array:
+    """With continuous joints between -pi and pi."""
+    return np.where(np.isinf(problem.lower), (q + np.pi) % (2 * np.pi) - np.pi, q)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Fully connected, with ReLU between the layers and a sigmoid at the end.
+
+    Attributes:
+        robot, scene: The fingerprints of what it was trained for.
+        centre, scale: What is taken from the inputs, and what they are then divided by.
+    """
+
+    robot: str
+    scene: str
+    centre: Array
+    scale: Array
+    layers: tuple[Layer, ...]
+
+    def mismatch(self, problem: Problem) -> str:
+        """What differs in a problem from that of the training, in words; empty if nothing does."""
+        if robot_fingerprint(problem) != self.robot:
+            return "robot or group"
+        return "scene" if scene_fingerprint(problem) != self.scene else ""
+
+    def risks(self, problem: Problem, world: World, q: Array, deviations: Array) -> Array:
+        """The chance of touching something at each configuration, (k,)."""
+        return self.predict(features(problem, world, q, deviations))
+
+    def predict(self, inputs: Array) -> Array:
+        """The same, from their `features`."""
+        values = ((inputs - self.centre) / self.scale).astype(np.float32)
+        for weights, biases in self.layers[:-1]:
+            values = np.maximum(values @ weights.T + biases, 0)
+        weights, biases = self.layers[-1]
+        return np.asarray(expit((values @ weights.T + biases)[:, 0].astype(float)))
+
+    def save(self, path: FilePath) -> None:
+        """Write the model's file, atomically."""
+        arrays = {name: getattr(self, name) for name in ("robot", "scene", "centre", "scale")}
+        for i, (weights, biases) in enumerate(self.layers):
+            arrays |= {f"weights{i}": weights, f"biases{i}": biases}
+        write_arrays(path, FORMAT, arrays)
+
+    @staticmethod
+    def load(path: FilePath) -> Network:
+        """Read a model's file."""
+        arrays = read_arrays(path, FORMAT)
+        with suppress(KeyError, TypeError, ValueError):
+            depth = sum(name.startswith("weights") for name in arrays)
+            layers = tuple((arrays[f"weights{i}"], arrays[f"biases{i}"]) for i in range(depth))
+            prints = str(arrays["robot"]), str(arrays["scene"])
+            network = Network(*prints, arrays["centre"], arrays["scale"], layers)
+            if network._is_whole():
+                return network
+        raise InputError("this is no whole model; make one with `pchekov learn`", str(path))
+
+    def _is_whole(self) -> bool:
+        width = self.centre.shape
+        if self.scale.shape != width or not (self.scale > 0).all():
+            return False
+        for weights, biases in self.layers:
+            if weights.shape != biases.shape + width:
+                return False
+            width = biases.shape
+        numbers = (self.centre, self.scale, *(part for layer in self.layers for part in layer))
+        return bool(self.layers) and width == (1,) and all(np.isfinite(n).all() for n in numbers)
