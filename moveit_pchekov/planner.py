@@ -13,6 +13,7 @@ from .errors import InputError
 from .loop import audit
 from .loop.paper import plan_as_published
 from .loop.query import Query
+from .loop.refinement import shorten
 from .loop.screening import Screening, screen
 from .loop.search import candidates_along, find_certified, plan_nominal
 from .model.plan import Plan
@@ -40,6 +41,8 @@ def solve(query: Query, limit: float | None) -> Plan:
     if limit is None:
         return plan_nominal(query, routes)
     certified = find_certified(query, candidates_along(query, routes, limit), limit)
+    if query.settings.refine_time:
+        certified = shorten(query, certified, limit)
     return certified.plan(limit, query.settings.confidence)
 
 
