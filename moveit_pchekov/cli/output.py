@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..model.plan import Plan
@@ -11,7 +12,7 @@ from ..model.request import Request
 from ..model.scene import Scene
 from ..planner import Planner
 from ..report import write_report
-from ..report.facts import describe, percent, seconds
+from ..report.facts import describe, pairs
 from .options import require_writable
 
 REPORT_SUFFIXES = (".html", ".htm")
@@ -47,9 +48,17 @@ def write_outputs(
     """Write the plan to each `--output`."""
     for path in arguments.output:
         if path.suffix.lower() in REPORT_SUFFIXES:
-            write_report(path, planner.robot, scene, plan, request, planner.noise, baseline)
+            shown = with_risk(planner, scene, request, plan)
+            write_report(path, planner.robot, scene, shown, request, planner.noise, baseline)
         else:
             plan.save(path)
+
+
+def with_risk(planner: Planner, scene: Scene, request: Request | None, plan: Plan) -> Plan:
+    """The plan with the risk that it runs, which one made with no limit does not know."""
+    if plan.risk or plan.trajectory is None:
+        return plan
+    return replace(plan, risk=planner.check(scene, plan.trajectory, request=request).risk)
 
 
 def print_plan(plan: Plan) -> None:
@@ -58,13 +67,7 @@ def print_plan(plan: Plan) -> None:
     print_table(list(describe(plan).items()))
     if plan.risk and plan.risk.hazards:
         print()
-        print_table(
-            [("Link", "May hit", "At", "Risk")]
-            + [
-                (hazard.link, hazard.object, seconds(hazard.time), percent(hazard.risk))
-                for hazard in plan.risk.hazards[:HAZARDS_SHOWN]
-            ]
-        )
+        print_table(pairs(plan)[: 1 + HAZARDS_SHOWN])
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -11,7 +11,7 @@ def percent(chance: float) -> str:
 
 
 def seconds(time: float) -> str:
-    """A time along a motion."""
+    """A time to a hundredth of a second."""
     return f"{time:.2f} s"
 
 
@@ -21,7 +21,8 @@ def describe(plan: Plan) -> dict[str, str]:
     if plan.trajectory and plan.trajectory.duration > 0:
         facts["Duration"] = seconds(plan.trajectory.duration)
         facts["Path length"] = f"{plan.trajectory.length:.2f} rad"
-    facts["Computed in"] = f"{1000 * plan.planning_time:,.0f} ms"
+    time = plan.planning_time
+    facts["Computed in"] = f"{1000 * time:.0f} ms" if time < 1 else seconds(time)
     return facts
 
 
@@ -32,7 +33,17 @@ def compare(baseline: Plan, plan: Plan) -> list[tuple[str, str, str]]:
     return [("", "Deterministic", "Risk-bounded"), *rows]
 
 
+def pairs(plan: Plan) -> list[tuple[str, ...]]:
+    """A heading, and then a row for each hazard. A lone start or goal has no time."""
+    hazards = plan.risk.hazards if plan.risk else []
+    rows = [(h.link, h.object, percent(h.risk), seconds(h.time)) for h in hazards]
+    columns = 4 if plan.trajectory and plan.trajectory.duration > 0 else 3
+    return [row[:columns] for row in (("Link", "May hit", "Risk", "At"), *rows)]
+
+
 def _describe_risk(risk: Risk) -> dict[str, str]:
+    if not risk.per_step:  # A start or goal in contact has hazards, and nothing else.
+        return {}
     facts = {"Risk limit": "none" if risk.limit is None else percent(risk.limit)}
     if risk.executions == 0:
         return facts | {"Estimated risk": f"{percent(risk.estimate)}, not certified"}

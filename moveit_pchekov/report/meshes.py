@@ -9,6 +9,7 @@ from trimesh import Trimesh, creation
 from trimesh.geometry import align_vectors
 
 from ..model.arrays import Array, Pose
+from ..model.poses import inverse
 from ..model.shapes import Box, Cone, Cylinder, Geometry, Mesh, Plane, Shape, Sphere, Voxels
 
 SECTIONS = 24
@@ -18,11 +19,14 @@ MAX_CUBES = 8000
 """An octomap of more cells is drawn as fewer, larger cubes."""
 
 
-def triangulate(geometry: Iterable[Geometry], focus: Array) -> Mesh:
-    """The shapes as one mesh in their owner's frame, with planes cut out around the focus (3,)."""
+def triangulate(geometry: Iterable[Geometry], focus: Array, detail: int) -> Mesh:
+    """The shapes as one mesh in their owner's frame.
+
+    A plane is cut out around the focus (3,), and a mesh is thinned to `detail` triangles.
+    """
     meshes = []
     for part in geometry:
-        mesh = _triangulate(part.shape, moved(focus, np.linalg.inv(part.pose)))
+        mesh = _triangulate(part.shape, moved(focus, inverse(part.pose)), detail)
         meshes.append(Mesh(moved(mesh.vertices, part.pose), mesh.triangles))
     return merge(meshes)
 
@@ -42,7 +46,7 @@ def moved(points: Array, pose: Pose) -> Array:
     return np.asarray(points @ pose[:3, :3].T + pose[:3, 3])
 
 
-def _triangulate(shape: Shape, focus: Array) -> Mesh:
+def _triangulate(shape: Shape, focus: Array, detail: int) -> Mesh:
     match shape:
         case Box():
             return _mesh(creation.box(shape.size))
@@ -58,11 +62,23 @@ def _triangulate(shape: Shape, focus: Array) -> Mesh:
         case Voxels():
             return _cubes(shape)
         case Mesh():
-            return shape
+            return _thinned(shape, detail)
 
 
 def _mesh(mesh: Trimesh) -> Mesh:
     return Mesh(np.asarray(mesh.vertices), np.asarray(mesh.faces))
+
+
+def _thinned(mesh: Mesh, detail: int) -> Mesh:
+    """Merge the vertices in each cell of a grid, which grows until few triangles are left."""
+    thinned, cell = mesh, max(float(np.ptp(mesh.vertices, axis=0).max()), 1e-6) / 256
+    while len(thinned.triangles) > detail:
+        cells = np.round(mesh.vertices / cell)
+        _, kept, merged = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+        triangles = merged.ravel()[mesh.triangles]
+        whole = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+        thinned, cell = Mesh(mesh.vertices[kept], np.unique(triangles[whole], axis=0)), 1.4 * cell
+    return thinned
 
 
 def _square(plane: Plane, focus: Array) -> Mesh:

@@ -2,12 +2,11 @@
 "use strict";
 
 const element = (id) => document.getElementById(id);
-const { figures, times, highlight } = JSON.parse(element("report").textContent);
+const { figures, times, highlight, seeThrough } = JSON.parse(element("report").textContent);
 const { bodies } = figures.view;
 const colours = bodies.map((_, index) => figures.view.data[index].color);
 const indices = bodies.map((_, index) => index);
 const moving = indices.filter((index) => bodies[index].poses);
-const fixed = indices.filter((index) => !bodies[index].poses);
 const charts = Object.keys(figures).filter((id) => id !== "view");
 const hazards = [...document.querySelectorAll("#hazards tbody tr")];
 const duration = times.at(-1);
@@ -57,12 +56,23 @@ function play() {
   step();
 }
 
+// Marks the chosen pair, and lets the reader see through the other objects.
+function paint() {
+  const { link, object } = document.querySelector("#hazards .chosen")?.dataset ?? {};
+  const marked = bodies.map(({ name }) => name === link || name === object);
+  const faint = element("see-through").checked ? seeThrough : 1;
+  const color = indices.map((index) => (marked[index] ? highlight : colours[index]));
+  const opacity = bodies.map(({ poses }, index) => {
+    if (poses) return 1;
+    return marked[index] ? Math.min(4 * faint, 1) : faint;
+  });
+  if (indices.length) Plotly.restyle("view", { color, opacity }, indices);
+}
+
 function chooseHazard(row) {
   const chosen = !row.classList.contains("chosen");
   for (const other of hazards) other.classList.toggle("chosen", chosen && other === row);
-  const pair = chosen ? [row.dataset.link, row.dataset.object] : [];
-  const color = bodies.map(({ name }, index) => (pair.includes(name) ? highlight : colours[index]));
-  Plotly.restyle("view", { color }, indices);
+  paint();
   if (chosen) seek(Number(row.dataset.time));
 }
 
@@ -79,9 +89,7 @@ function listen() {
   element("derivative")?.addEventListener("change", ({ target }) => {
     Plotly.update("joints", { y: figures.joints.curves[target.selectedIndex] }, { "yaxis.autorange": true });
   });
-  element("see-through").addEventListener("change", ({ target }) => {
-    if (fixed.length) Plotly.restyle("view", { opacity: target.checked ? 0.25 : 1 }, fixed);
-  });
+  element("see-through").addEventListener("change", paint);
 }
 
 async function start() {
@@ -90,12 +98,12 @@ async function start() {
       responsive: true,
       displaylogo: false,
       displayModeBar: id === "view" && "hover",
-      plotGlPixelRatio: Math.max(window.devicePixelRatio, 1),
     });
   }
   listen();
-  if (hazards.length) chooseHazard(hazards[0]);
-  else showTime(0);
+  hazards[0]?.classList.add("chosen");
+  paint();
+  showTime(Number(hazards[0]?.dataset.time ?? 0));
   document.body.classList.add("ready");
 }
 

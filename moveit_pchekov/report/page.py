@@ -25,26 +25,32 @@ DECIMALS = 4
 def render(problem: Problem, noise: NoiseModel, plan: Plan, baseline: Plan | None) -> str:
     """The HTML of the report. The trajectories hold the joints of the problem's group, in order."""
     times = frame_times(plan.trajectory) if plan.trajectory else np.zeros(1)
-    noisy = noisy_executions(problem, noise, plan.trajectory) if plan.trajectory else None
-    figures = {"view": view(problem, plan, baseline, times, noisy)}
-    if plan.trajectory and noisy and len(times) > 1:
+    figures, noisy = {}, None
+    if plan.trajectory and len(times) > 1:
+        noisy = noisy_executions(problem, noise, plan.trajectory)
         figures["errors"] = charts.error_chart(noisy)
         figures["joints"] = charts.joint_chart(plan.trajectory, times)
         if plan.risk and plan.risk.per_step:
             figures["risk"] = charts.risk_chart(plan.risk, baseline.risk if baseline else None)
+    figures["view"] = view(problem, plan, baseline, times, noisy)
 
     environment = Environment(
         loader=FileSystemLoader(FOLDER), autoescape=True, undefined=StrictUndefined
     )
-    environment.filters |= {"percent": facts.percent, "seconds": facts.seconds}
     environment.policies["json.dumps_function"] = _dumps
     return environment.get_template("page.html").render(
         problem=problem,
         plan=plan,
         facts=facts.describe(plan),
+        pairs=facts.pairs(plan),
         comparison=facts.compare(baseline, plan) if baseline else None,
         derivatives=charts.DERIVATIVES,
-        report={"figures": figures, "times": times, "highlight": style.HAZARD},
+        report={
+            "figures": figures,
+            "times": times,
+            "highlight": style.HAZARD,
+            "seeThrough": style.SEE_THROUGH,
+        },
         plotly=get_plotlyjs(),
     )
 

@@ -12,13 +12,15 @@ INK = "#1f2937"
 GRID = "#e5e7eb"
 ROBOT = "#dfe5ee"
 ATTACHED = "#a78bfa"
-OBJECT = "#e2d3b9"
-HAZARD = "#fb8b8b"
+OBJECT = "#c4a77a"
+HAZARD = "#f86b6b"
 PLAN = "#2563eb"
 BASELINE = "#6b7280"
 NOISY = "#64748b"
 ALLOCATION = "#d97706"
 GOAL = "#16a34a"
+SEE_THROUGH = 0.2
+"""The opacity of objects, so that a shelf does not hide the robot."""
 
 LOWEST_RISK = 1e-6
 """Risks are drawn on a logarithmic scale that starts here."""

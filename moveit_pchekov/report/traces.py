@@ -47,13 +47,12 @@ def targets(points: Array) -> Figure:
 
 
 def executions(paths: Array) -> Figure:
-    """The tool's paths (e, s, 3) under noise, or its positions where the robot stands still."""
+    """The tool's paths (e, s, 3) under noise."""
     gaps = np.full((len(paths), 1, 3), np.nan)
     points = np.concatenate([paths, gaps], axis=1).reshape(-1, 3)
     return _scatter(f"{len(paths)} noisy executions", points) | {
-        "mode": "lines" if paths.shape[1] > 1 else "markers",
+        "mode": "lines",
         "line": {"color": style.NOISY, "width": 1.5},
-        "marker": {"color": style.NOISY, "size": 2},
     }
 
 

@@ -18,7 +18,10 @@ from .style import Figure
 
 MAX_NAMED_OBJECTS = 60
 """Further objects share one trace, since the view slows down with the number of traces."""
-EYE = np.array([1.15, -0.75, 0.62])
+MOVING_DETAIL, FIXED_DETAIL = 2000, 50_000
+"""The most triangles drawn for one mesh."""
+EYE_DISTANCE, EYE_HEIGHT, EYE_ANGLE = 1.25, 0.55, -0.7
+"""The camera, in sizes of the robot's motion, and in radians from the way that it reaches."""
 
 
 def view(
@@ -33,9 +36,10 @@ def view(
     frames = [poses_at(problem, configuration) for configuration in configurations]
     links = [Body(name, name, geometry) for name, geometry in problem.robot.links.items()]
     carried = [body for body in (*links, *problem.attached) if body.geometry]
-    meshes = {body: triangulate(body.geometry, np.zeros(3)) for body in carried}
+    meshes = {body: triangulate(body.geometry, np.zeros(3), MOVING_DETAIL) for body in carried}
     swept = np.concatenate([_posed(meshes, poses).vertices for poses in frames[::5]])
-    swept = np.concatenate([swept, tool_path(problem, configurations)])
+    tool = np.array([poses[problem.group.tip][:3, 3] for poses in frames])
+    swept = np.concatenate([swept, tool])
 
     data, bodies = [], []
     for body, mesh in meshes.items():
@@ -54,15 +58,17 @@ def view(
         swept = np.concatenate([swept, ghost.vertices])
         data.append(traces.ghost(ghost))
     if targets := _targets(problem):
+        swept = np.concatenate([swept, targets])
         data.append(traces.targets(np.array(targets)))
     if noisy:
         data.append(traces.executions(noisy.paths))
     if plan.trajectory:
-        data.append(traces.path(tool_path(problem, configurations), times, plan.risk))
+        data.append(traces.path(tool, times, plan.risk))
     if baseline and baseline.trajectory:
         configurations = baseline.trajectory.sample(frame_times(baseline.trajectory))
         data.append(traces.baseline(tool_path(problem, configurations)))
-    return {"data": data, "layout": _layout(data, swept), "bodies": bodies}
+    reach = tool.mean(axis=0) - problem.transform_root_to_world[:3, 3]
+    return {"data": data, "layout": _layout(data, swept, reach), "bodies": bodies}
 
 
 def _posed(meshes: Mapping[Body, Mesh], poses: Mapping[str, Pose]) -> Mesh:
@@ -77,7 +83,7 @@ def _scenery(
 ) -> list[tuple[str, Mesh]]:
     """Every object's mesh. Those that a hazard names always stand by themselves."""
     ordered = sorted(objects, key=lambda body: body.name not in named)
-    meshes = [(body.name, triangulate(body.geometry, focus)) for body in ordered]
+    meshes = [(body.name, triangulate(body.geometry, focus, FIXED_DETAIL)) for body in ordered]
     if len(meshes) > MAX_NAMED_OBJECTS + 1:
         rest = [mesh for _, mesh in meshes[MAX_NAMED_OBJECTS:]]
         meshes[MAX_NAMED_OBJECTS:] = [(f"one of {len(rest)} further objects", merge(rest))]
@@ -107,17 +113,21 @@ def _targets(problem: Problem) -> list[Array]:
     ]
 
 
-def _layout(data: Sequence[Figure], swept: Array) -> Figure:
+def _layout(data: Sequence[Figure], swept: Array, reach: Array) -> Figure:
     """Axes of equal scale that hold everything, and a camera that frames the robot's motion."""
     points = np.concatenate([swept, *(np.column_stack([t["x"], t["y"], t["z"]]) for t in data)])
     unit = max(float(np.linalg.norm(np.ptp(swept, axis=0))), 0.1)
     low, high = np.nanmin(points, axis=0) - unit / 50, np.nanmax(points, axis=0) + unit / 50
     # Plotly's camera is placed from the middle of the axes, in units of the aspect ratio.
     centre = (swept.min(axis=0) + swept.max(axis=0) - low - high) / 2 / unit
+    angle = np.arctan2(reach[1], reach[0]) + EYE_ANGLE
+    eye = centre + np.array(
+        [EYE_DISTANCE * np.cos(angle), EYE_DISTANCE * np.sin(angle), EYE_HEIGHT]
+    )
     scene = {
         "aspectmode": "manual",
         "aspectratio": traces.xyz((high - low) / unit),
-        "camera": {"center": traces.xyz(centre), "eye": traces.xyz(centre + EYE)},
+        "camera": {"center": traces.xyz(centre), "eye": traces.xyz(eye)},
     }
     axes = {
         f"{name}axis": {"visible": False, "showspikes": False, "range": ends}

@@ -17,9 +17,9 @@ TETRAHEDRON = Mesh(
 )
 
 
-def drawn(*shapes, pose=None, focus=(0, 0, 0)):
+def drawn(*shapes, pose=None, focus=(0, 0, 0), detail=1000):
     parts = [Geometry(shape, make_pose() if pose is None else pose) for shape in shapes]
-    mesh = triangulate(parts, np.array(focus, float))
+    mesh = triangulate(parts, np.array(focus, float), detail)
     return trimesh.Trimesh(mesh.vertices, mesh.triangles, process=False)
 
 
@@ -59,3 +59,11 @@ def test_a_large_octomap_is_drawn_as_fewer_cubes_that_enclose_it():
     assert len(mesh.faces) <= 12 * MAX_CUBES < 12 * len(centres)
     assert mesh.bounds == pytest.approx(np.array([(-1, -1, -1), (1, 1, -0.5)]))
     assert mesh.volume == pytest.approx(2.0)
+
+
+def test_a_fine_mesh_is_thinned_and_keeps_its_shape():
+    ball = trimesh.creation.icosphere(subdivisions=5)
+    mesh = drawn(Mesh(np.array(ball.vertices), np.array(ball.faces)), detail=2000)
+    assert 500 < len(mesh.faces) <= 2000 < len(ball.faces)
+    assert np.linalg.norm(mesh.vertices, axis=1) == pytest.approx(1)
+    assert mesh.volume == pytest.approx(ball.volume, rel=0.03)
