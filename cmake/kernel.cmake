@@ -4,11 +4,17 @@ execute_process(COMMAND "${Python3_EXECUTABLE}" -m pybind11 --cmakedir
   OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
 find_package(pybind11 CONFIG REQUIRED HINTS "${pybind11_hint}")
 
-file(GLOB kernel_sources CONFIGURE_DEPENDS src/kernel/*.cpp)
+# Each half is one translation unit: the loops for inlining, and the bindings for compile time.
+file(GLOB loop_sources CONFIGURE_DEPENDS src/kernel/*.cpp)
+add_library(kernel_loops OBJECT ${loop_sources})
+target_compile_options(kernel_loops PRIVATE
+  -O3 -fno-math-errno -fno-tree-slp-vectorize -fvisibility=hidden)
+
 file(GLOB binding_sources CONFIGURE_DEPENDS src/kernel/python/*.cpp)
-pybind11_add_module(_kernel NO_EXTRAS ${kernel_sources} ${binding_sources})
-set_source_files_properties(${kernel_sources} PROPERTIES COMPILE_OPTIONS "-O3;-fno-math-errno")
-set_source_files_properties(${binding_sources} PROPERTIES COMPILE_OPTIONS -O1)
+pybind11_add_module(_kernel NO_EXTRAS ${binding_sources})
+target_compile_options(_kernel PRIVATE -O1)
+target_link_libraries(_kernel PRIVATE kernel_loops)
+set_target_properties(_kernel kernel_loops PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # The vectorized loops, once for each instruction set. The module picks one when it is imported.
 function(add_lanes name)

@@ -17,7 +17,7 @@ from .solids import fixed_solid
 __all__ = ["NO_CLEARANCE", "Clearance", "Contacts", "Hit", "World"]
 
 NO_CLEARANCE = Clearance(0.0, [])
-_HULL_SLACK = 0.015
+_HULL_SLACK = 0.002
 """Beyond this distance in metres, the hull of a piece of a link stands in for the piece."""
 
 

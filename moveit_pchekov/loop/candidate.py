@@ -120,7 +120,7 @@ class Candidate:
 
     def _unseen(self) -> float:
         """The most that is credited to a pair which no execution met first."""
-        return 0.5 / self.verdict.executions if self.verdict and self.verdict.executions else 1.0
+        return self.verdict.upper_bound / 10 if self.verdict else 1.0
 
 
 def percent(chance: float) -> str:

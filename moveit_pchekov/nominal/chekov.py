@@ -11,7 +11,7 @@ from ..model.trajectory import Trajectory
 from ..stopping import Deadline, Refusal
 from . import spline
 from .goals import Goal
-from .optimizer import Margins, Optimizer
+from .optimizer import ROUNDS, TOLERANCE, Margins, Optimizer
 from .routes import Route
 from .space import Space
 from .timing import LEAD_TIME, braking_offset, standstill, time_corners, time_path
@@ -70,11 +70,16 @@ class Chekov:
         return spline.fit(corners, min(3 + segments + 2 * self.moving, _MOST_POINTS))
 
     def realize(
-        self, control: Array, goal: Goal, margins: Margins, rounds: int = 12
+        self,
+        control: Array,
+        goal: Goal,
+        margins: Margins,
+        rounds: int = ROUNDS,
+        tolerance: float = TOLERANCE,
     ) -> Motion | None:
         """Optimize, time and check a path. Where it fails the check, try again more finely."""
         for attempt in range(3):
-            motion = self._optimize_and_time(control, goal, margins, rounds)
+            motion = self._optimize_and_time(control, goal, margins, rounds, tolerance)
             if motion is None or self.is_valid(motion.trajectory):
                 return motion
             control = motion.control
@@ -99,13 +104,15 @@ class Chekov:
         return self._space.contains(trajectory) and self._space.world.hit(trajectory) is None
 
     def _optimize_and_time(
-        self, control: Array, goal: Goal, margins: Margins, rounds: int
+        self, control: Array, goal: Goal, margins: Margins, rounds: int, tolerance: float
     ) -> Motion | None:
         """A moving start pins more and more points on its line, until the path can be followed."""
         space = self._space
         for pinned in (2, 3, 4) if self.moving else (1,):
             seed = self._leading(control, pinned) if self.moving else control
-            better = Optimizer(space, goal, margins, pinned).improve(seed, self._deadline, rounds)
+            better = Optimizer(space, goal, margins, pinned).improve(
+                seed, self._deadline, rounds, tolerance
+            )
             if timed := time_path(space.problem, better, self._velocity if self.moving else None):
                 return Motion(better, goal, timed.trajectory, timed.progress)
         return None

@@ -31,7 +31,8 @@ _LOOKAHEAD = 0.02
 """How far beyond their margin, in metres, contacts are taken into account."""
 _TRUST = 0.5
 _DAMPING = 0.05
-_GOOD_ENOUGH = 0.01
+ROUNDS = 12
+TOLERANCE = 0.01
 """Optimizing stops when a round promises less than this share of the length."""
 _TASK_DEPTH = 0.01
 
@@ -93,7 +94,9 @@ class Optimizer:
                 np.sqrt((np.abs(margins.spreads) @ reaches @ reaches).max())
             )
 
-    def improve(self, control: Array, deadline: Deadline, rounds: int = 12) -> Array:
+    def improve(
+        self, control: Array, deadline: Deadline, rounds: int = ROUNDS, tolerance: float = TOLERANCE
+    ) -> Array:
         """Better control points (m, n). The path through them has yet to be checked."""
         lower, upper = self._bounds(control)
         control = control.clip(lower, upper)
@@ -110,7 +113,7 @@ class Optimizer:
             step, promised = _kernel.solve_hinges(
                 damped, slope, lower - control, upper - control, *known
             )
-            if known.penalty() - promised < _GOOD_ENOUGH * length and self._is_settled(known):
+            if known.penalty() - promised < tolerance * length and self._is_settled(known):
                 break
             step *= min(1.0, trust / max(np.abs(step).max(), 1e-12))
             trial = self._keep_goal(control + step, control)

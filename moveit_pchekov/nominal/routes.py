@@ -20,14 +20,14 @@ from .roadmap import Roadmap
 from .roadmap_query import RoadmapQuery
 from .space import Space
 
-_CLEARANCE = 0.012
+_CLEARANCE = 0.007
 """In metres. It leaves room for rounding corners, and keeps routes out of the tightest gaps."""
-_STRIDE = 0.6
+_STRIDE = 0.8
 _SHORTCUTS = 24
 _GOALS_TRIED = 3
 _ROADMAP_ROUTES = 2
-_EXTENSIONS_AT_ONCE = 200
-_MOST_EXTENSIONS = 100_000
+_EXTENSIONS_AT_ONCE = 10
+_MOST_EXTENSIONS = 12_800
 """For one pair of trees. If they have not met by then, there is taken to be no path."""
 
 
@@ -96,7 +96,7 @@ class Routes:
 
     def _from_trees(self, clearance: Clearance) -> Iterator[Route]:
         """Trees that fail to meet are replaced by ones that get longer, and less clearance."""
-        budget = 8 * _EXTENSIONS_AT_ONCE
+        budget = 20 * _EXTENSIONS_AT_ONCE
         for attempt in count():
             corners = self._grow(clearance, budget, self._seed + attempt)
             if corners is not None:
@@ -106,9 +106,9 @@ class Routes:
             if budget >= _MOST_EXTENSIONS:
                 return
             budget *= 2
-            margin = _CLEARANCE * 16 * _EXTENSIONS_AT_ONCE / budget
+            margin = _CLEARANCE * 20 * _EXTENSIONS_AT_ONCE / budget
             clearance = (
-                self._space.world.clearance(margin, self._ends) if margin > 0.002 else NO_CLEARANCE
+                self._space.world.clearance(margin, self._ends) if margin > 0.001 else NO_CLEARANCE
             )
 
     def _grow(self, clearance: Clearance, budget: int, seed: int) -> Array | None:

@@ -16,9 +16,12 @@ import numpy as np
 
 from ..stopping import Deadline
 from .bounds import lower_bound, trials_needed, upper_bound
-from .executions import Collisions, simulate, whole_blocks
+from .executions import Collisions, Executions, whole_blocks
 from .forecast import Forecast
+from .importance import NearMisses, near_misses
 
+_RARE = 0.002
+"""Below this limit, importance sampling is tried."""
 _LOOKS = 4
 _GROWTH = 3
 _HOPELESS = 0.05
@@ -45,31 +48,48 @@ class Certifier:
         self._doubt, self._seed, self._deadline = 1 - confidence, seed, deadline
         self._examined = 0
 
-    def examine(self, forecast: Forecast, limit: float, expected: float, least: int = 0) -> Verdict:
+    def examine(
+        self,
+        forecast: Forecast,
+        limit: float,
+        expected: float,
+        least: int = 0,
+        trials: Executions | NearMisses | None = None,
+    ) -> Verdict:
         """Simulate until the bound is under the limit, or is unlikely to get there.
 
         `expected` is a guess at the risk, and `least` a number of executions. Both only set the
-        size of the first look.
+        size of the first look. `trials` stand in for those of the forecast.
         """
         self._examined += 1
         doubt = self._doubt / (self._examined * (self._examined + 1))
         seeds = self._seeds(forecast)
-        guess = min(0.12 * limit + 0.6 * expected, 0.45 * limit)
-        wanted = max(trials_needed(guess, limit, doubt / 2), least)
+        trials = trials or (limit < _RARE and near_misses(forecast, limit)) or Executions(forecast)
+        # From here on, chances are those of a trial.
+        allowed = min((limit - trials.rest) / trials.weight, 1.0)
+        guess = allowed * min(0.12 + 0.6 * expected / limit, 0.45)
+        wanted = whole_blocks(max(trials_needed(guess, allowed, doubt / 2), least))
         batches: list[Collisions] = []
-        trials = 0
+        done = 0
         for _ in range(_LOOKS):
             doubt /= 2
-            for batch in simulate(forecast, whole_blocks(wanted) - trials, seeds):
-                batches.append(batch)
+            while done < wanted:
                 self._deadline.check()
-            trials, hits = whole_blocks(wanted), sum(len(batch.times) for batch in batches)
-            bound = upper_bound(hits, trials, doubt)
-            if bound <= limit or lower_bound(hits, trials, _HOPELESS) > _NEAREST * limit:
+                size = min(trials.batch, wanted - done)
+                batches.append(trials.run(size, next(seeds)))
+                done += size
+            hits = sum(len(batch.times) for batch in batches)
+            bound = upper_bound(hits, done, doubt)
+            if bound <= allowed or lower_bound(hits, done, _HOPELESS) > _NEAREST * allowed:
                 break
             wanted *= _GROWTH
-        collisions = Collisions(*map(np.concatenate, zip(*batches, strict=True)))
-        return Verdict(hits / trials, bound, lower_bound(hits, trials, doubt), trials, collisions)
+        return Verdict(
+            estimate=trials.weight * hits / done,
+            upper_bound=trials.weight * bound + trials.rest,
+            lower_bound=max(trials.weight * lower_bound(hits, done, doubt) - trials.rest, 0.0),
+            executions=done,
+            collisions=Collisions(*map(np.concatenate, zip(*batches, strict=True))),
+        )
 
     def _seeds(self, forecast: Forecast) -> Iterator[int]:
         """Fresh for each trajectory, so that no two plans rest on the same draw."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -56,12 +57,29 @@ def collide(forecast: Forecast, errors: Array) -> Collisions:
     return Collisions(times[hit], bodies[hit])
 
 
+@dataclass(frozen=True, eq=False)
+class Executions:
+    """Trials that are plain executions, so their rate of collision is the risk itself."""
+
+    forecast: Forecast
+    weight: float = 1.0
+    rest: float = 0.0
+
+    @property
+    def batch(self) -> int:
+        """The number of trials to hold at once."""
+        return whole_blocks(_BATCH_VALUES / self.forecast.covariances[:, 0].size)
+
+    def run(self, count: int, seed: int) -> Collisions:
+        """The collisions among that many fresh trials, in whole blocks."""
+        return collide(self.forecast, sample_errors(self.forecast.loop, count, seed))
+
+
 def simulate(forecast: Forecast, count: int, seeds: Iterator[int]) -> Iterator[Collisions]:
     """The collisions of that many fresh executions (in whole blocks), a batch at a time."""
-    batch = whole_blocks(_BATCH_VALUES / forecast.covariances[:, 0].size)
-    for first in range(0, count, batch):
-        errors = sample_errors(forecast.loop, min(batch, count - first), next(seeds))
-        yield collide(forecast, errors)
+    trials = Executions(forecast)
+    for first in range(0, count, trials.batch):
+        yield trials.run(min(trials.batch, count - first), next(seeds))
 
 
 def sample_executions(

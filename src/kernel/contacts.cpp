@@ -18,8 +18,11 @@ struct Found {
   auto pair() const { return std::tuple(lane, couple.a->body, couple.b->body); }
 };
 
-std::optional<Separation> measure(const Encounter& pair, const ContactQuery& query) {
-  const Separation outline = pair.outline_distance(query.range, query.tolerance);
+// `normal` is carried from one span to the next, where it is a good guess.
+std::optional<Separation> measure(const Encounter& pair, const ContactQuery& query,
+                                  std::optional<Vec3>& normal) {
+  const Separation outline = pair.outline_distance(query.range, query.tolerance, normal);
+  normal = outline.normal;
   if (outline.lower > query.range) return std::nullopt;
   const auto trusted = [&](const Piece& piece) {
     return piece.convex() || (piece.has_hull() && outline.lower > query.hull_slack);
@@ -89,11 +92,13 @@ Contacts find_contacts(const World& world, const double* q, long count, const Co
                       static_cast<float>(query.range)};
     world.screen(spans, [&](const Suspect& suspect) {
       const Couple couple = world.couple(suspect);
+      std::optional<Vec3> normal;
       for (uint32_t lanes = suspect.lanes & first_lanes(used); lanes; lanes &= lanes - 1) {
         const int lane = __builtin_ctz(lanes);
         const Encounter pair =
             world.encounter(couple, states[lane], extra ? &states[lane + 1] : nullptr);
-        if (const auto near = measure(pair, query)) block.push_back(summarize(lane, couple, *near));
+        if (const auto near = measure(pair, query, normal))
+          block.push_back(summarize(lane, couple, *near));
       }
       return true;
     });

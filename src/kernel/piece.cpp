@@ -164,6 +164,13 @@ Vec3 Piece::centre(int element) const {
   return element >= 0 ? nodes_[element].box.frame.origin : middle(leaves_[~element]);
 }
 
+Vec3 Piece::nearest(int element, Vec3 point) const {
+  if (element < 0 && element != kOutline) return middle(leaves_[~element]);
+  const OrientedBox& box = element == kOutline ? box_ : nodes_[element].box;
+  const Vec3 local = box.frame.unrotate(point - box.frame.origin);
+  return box.frame * highest(-box.half, lowest(box.half, local));
+}
+
 double Piece::size(int element) const {
   const Vec3 half = element == kOutline ? box_.half : nodes_[element].box.half;
   return dot(half, half);

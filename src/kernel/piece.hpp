@@ -38,6 +38,8 @@ class Piece {
   // The one or two elements below an inexact one; returns their number.
   int children(int element, int out[2]) const;
   Vec3 centre(int element) const;
+  // A point of the element's box that is nearest to the given one.
+  Vec3 nearest(int element, Vec3 point) const;
   double size(int element) const;
 
   Kind kind() const { return kind_; }

@@ -21,8 +21,13 @@ struct Elements {
   }
   double rounding() const { return pair.a->rounding() + pair.b->rounding(); }
   bool exact() const { return pair.a->exact(a) && pair.b->exact(b); }
+  // A first guess at the direction from b to a, which for a large box is normal to its nearest
+  // face.
   Vec3 offset() const {
-    return pair.pose_a[0] * pair.a->centre(a) - pair.pose_b[0] * pair.b->centre(b);
+    const Frame& pose = pair.pose_b[0];
+    const Vec3 centre = pose.unrotate(pair.pose_a[0] * pair.a->centre(a) - pose.origin);
+    const Vec3 outward = centre - pair.b->nearest(b, centre);
+    return pose.rotate(dot(outward, outward) > 1e-12 ? outward : centre - pair.b->centre(b));
   }
 
   Separation distance(Vec3 guess, double near, double far, double tolerance) const {
@@ -31,8 +36,12 @@ struct Elements {
     result.upper -= rounding();
     return result;
   }
-  bool apart(double margin) const {
-    return distance(offset(), margin, margin, 1e-7).lower > margin;
+  Separation test(double margin) const { return distance(offset(), margin, margin, 1e-7); }
+  // How far the middle of the elements is from a point.
+  double remoteness(Vec3 point) const {
+    const Vec3 u = pair.pose_a[0] * pair.a->centre(a) - point;
+    const Vec3 v = pair.pose_b[0] * pair.b->centre(b) - point;
+    return dot(u, u) + dot(v, v);
   }
 
   // Opens the larger inexact element; returns the number of pairs written to `out`.
@@ -47,14 +56,20 @@ struct Elements {
 };
 
 bool all_apart(const Elements& elements, double margin) {
-  if (elements.apart(margin)) return true;
+  const Separation found = elements.test(margin);
+  if (found.lower > margin) return true;
   if (elements.exact()) return false;
   std::array<int, 2> below[2];
   const int count = elements.split(below);
-  for (int i = 0; i < count; ++i) {
-    if (!all_apart({elements.pair, below[i][0], below[i][1]}, margin)) return false;
+  const Elements next[2] = {{elements.pair, below[0][0], below[0][1]},
+                            {elements.pair, below[1][0], below[1][1]}};
+  if (count == 1) return all_apart(next[0], margin);
+  Vec3 witness{0, 0, 0};
+  for (int i = 0; i < found.simplex.size; ++i) {
+    witness = witness + found.simplex.weights[i] * found.simplex.corners[i].a;
   }
-  return true;
+  const int likelier = next[1].remoteness(witness) < next[0].remoteness(witness);
+  return all_apart(next[likelier], margin) && all_apart(next[1 - likelier], margin);
 }
 
 // Branch and bound for the nearest pair of leaves.
@@ -89,13 +104,16 @@ struct Descent {
 
 }  // namespace
 
-bool Encounter::outlines_apart(double margin) const { return Elements{*this}.apart(margin); }
+bool Encounter::outlines_apart(double margin) const {
+  return Elements{*this}.test(margin).lower > margin;
+}
 
 bool Encounter::apart(double margin) const { return all_apart({*this}, margin); }
 
-Separation Encounter::outline_distance(double far, double tolerance) const {
+Separation Encounter::outline_distance(double far, double tolerance,
+                                       std::optional<Vec3> guess) const {
   const Elements outlines{*this};
-  return outlines.distance(outlines.offset(), -kInfinity, far, tolerance);
+  return outlines.distance(guess ? *guess : outlines.offset(), -kInfinity, far, tolerance);
 }
 
 Separation Encounter::exact_distance(const Separation& outline, double far, double slack) const {

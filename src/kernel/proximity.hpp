@@ -1,6 +1,8 @@
 // How near two pieces come to each other, at rest or while they move between two poses.
 #pragma once
 
+#include <optional>
+
 #include "gjk.hpp"
 #include "piece.hpp"
 
@@ -19,8 +21,8 @@ struct Encounter {
   bool outlines_apart(double margin) const;
   // The same for the real geometry.
   bool apart(double margin) const;
-  // The distance of the outlines, or a lower bound above `far`.
-  Separation outline_distance(double far, double tolerance) const;
+  // The distance of the outlines, or a lower bound above `far`. `guess` is at its normal.
+  Separation outline_distance(double far, double tolerance, std::optional<Vec3> guess) const;
   // The distance of the real geometry, to within `slack`, given that of the outlines.
   Separation exact_distance(const Separation& outline, double far, double slack) const;
   // For outlines that overlap: the negative of the shortest shift found to part them.

@@ -27,6 +27,8 @@ struct Bisection {
     world.arm().place(middle);
     const Encounter still = world.encounter(couple, middle);
     if (depth == kMaxHalvings || !still.outlines_apart(margin)) {
+      // A clearance is only a wish, so for it a convex mesh may count as solid.
+      if (margin > kTouch && still.a->convex() && still.b->convex()) return middle.time;
       if (!still.apart(margin)) return middle.time;
       if (swept.apart(needed)) return std::nullopt;
       if (depth == kMaxHalvings) return middle.time;
@@ -72,6 +74,9 @@ void load_spans(const Curve& curve, int size, const double* times, int count, St
 std::optional<Hit> breach(const World& world, const Curve& curve, const std::vector<double>& times,
                           const Clearance& clearance) {
   const int n = world.arm().variables(), spans = static_cast<int>(times.size()) - 1;
+  if (const auto always = world.arm().rigid_contact()) {
+    return Hit{times[0], always->first, always->second};
+  }
   StateCache states(world.arm());
   Row begin[kMaxJoints], end[kMaxJoints], bow[kMaxJoints];
   thread_local std::vector<Suspect> suspects;

@@ -1,6 +1,15 @@
 #include "trees.hpp"
 
 namespace pchekov {
+namespace {
+
+constexpr double kSight = 0.05;      // how far beyond the clearance walls are seen, in metres
+constexpr double kBerth = 0.008;     // and how far beyond it a slide aims to stay
+constexpr double kRetreat = 0.03;    // the most joint motion that a stride spends on getting there
+constexpr double kLeastGain = 0.15;  // the share of a stride that must be toward the target
+constexpr int kStrides = 4;          // toward one random target
+
+}  // namespace
 
 Trees::Trees(std::shared_ptr<const World> world, const Path& starts, const Path& goals, Path lower,
              Path upper, Clearance clearance, double stride, uint64_t seed)
@@ -18,7 +27,7 @@ Trees::Trees(std::shared_ptr<const World> world, const Path& starts, const Path&
 int Trees::add(Tree& tree, const double* q, int parent) const {
   tree.nodes.insert(tree.nodes.end(), q, q + n_);
   tree.parents.push_back(parent);
-  tree.domains.push_back(kInfinity);
+  tree.walls.emplace_back();
   return static_cast<int>(tree.parents.size()) - 1;
 }
 
@@ -36,42 +45,74 @@ int Trees::nearest(const Tree& tree, const double* q) const {
   return static_cast<int>(best);
 }
 
-int Trees::extend(Tree& tree, int node, const double* target, double stride) const {
-  const double* from = &tree.nodes[node * n_];
-  const double share = stride / distance(n_, from, target);
-  double to[kMaxJoints];
-  if (share < 1) {
-    Line(n_, from, target).at(share, to);
-  } else {
-    std::copy_n(target, n_, to);
+void Trees::deflect(const Contacts& walls, const double* q, double* step) const {
+  for (int pass = 0; pass < 12; ++pass) {
+    bool kept = true;
+    for (size_t i = 0; i < walls.distance.size(); ++i) {
+      const double* gradient = &walls.gradient[i * n_];
+      double gained = 0, squared = 1e-4;
+      for (int j = 0; j < n_; ++j) {
+        gained += gradient[j] * step[j];
+        squared += gradient[j] * gradient[j];
+      }
+      const double wanted = clearance_.margin + kBerth - walls.distance[i];
+      const double missing = std::min(wanted, kRetreat * (std::sqrt(squared) - 0.02)) - gained;
+      for (int j = 0; j < n_ && missing > 0; ++j) step[j] += missing / squared * gradient[j];
+      kept = kept && missing < kBerth / 8;
+    }
+    for (int j = 0; j < n_; ++j) step[j] = std::clamp(step[j], lower_[j] - q[j], upper_[j] - q[j]);
+    if (kept) break;
   }
-  return line_is_free(*world_, from, to, clearance_) ? add(tree, to, node) : -1;
+}
+
+int Trees::advance(Tree& tree, int node, const double* target, int strides) const {
+  bool sliding = false;
+  double slide = stride_ / 2;
+  for (int failures = 0; strides > 0 && failures < 2;) {
+    const double* from = &tree.nodes[node * n_];
+    const double gap = distance(n_, from, target);
+    if (gap == 0) break;
+    sliding = sliding || tree.walls[node];
+    const double share = std::min(1.0, (sliding ? slide : stride_) / gap);
+    double to[kMaxJoints];
+    for (int j = 0; j < n_; ++j) to[j] = share * (target[j] - from[j]);
+    if (sliding) {
+      if (!tree.walls[node]) {
+        tree.walls[node] =
+            find_contacts(*world_, from, 1, {false, clearance_.margin + kSight, 5e-4, 0});
+      }
+      deflect(*tree.walls[node], from, to);
+    }
+    for (int j = 0; j < n_; ++j) to[j] += from[j];
+    if (distance(n_, to, target) < 1e-9) std::copy_n(target, n_, to);
+    if (distance(n_, to, target) > gap * (1 - kLeastGain * share)) break;
+    if (line_is_free(*world_, from, to, clearance_)) {
+      const bool open = sliding && tree.walls[node]->distance.empty();
+      node = add(tree, to, node);
+      sliding = sliding && !open;
+      --strides;
+    } else {
+      slide /= sliding ? 2 : 1;
+      failures += sliding;
+      sliding = true;
+    }
+  }
+  return node;
 }
 
 Path Trees::grow(int extensions) {
   while (extensions-- > 0) {
-    const int side = trees_[1].parents.size() <= trees_[0].parents.size();
+    const int side = tree_turn_ = 1 - tree_turn_;
     Tree &tree = trees_[side], &other = trees_[1 - side];
     double target[kMaxJoints];
-    int node = 0;
-    for (int draw = 0; draw < 16; ++draw) {
-      for (int j = 0; j < n_; ++j)
-        target[j] = lower_[j] + random_.uniform() * (upper_[j] - lower_[j]);
-      node = nearest(tree, target);
-      if (distance(n_, &tree.nodes[node * n_], target) < tree.domains[node]) break;
-    }
-    // Strides of all lengths, so that a node in a narrow place gets on too.
-    const double stride = stride_ * std::pow(0.125, random_.uniform() * random_.uniform());
-    const int fresh = extend(tree, node, target, stride);
-    if (fresh < 0) {
-      tree.domains[node] = 4 * stride_;
-      continue;
-    }
+    for (int j = 0; j < n_; ++j)
+      target[j] = lower_[j] + random_.uniform() * (upper_[j] - lower_[j]);
+    const int node = nearest(tree, target), fresh = advance(tree, node, target, kStrides);
+    if (fresh == node) continue;
     std::copy_n(&tree.nodes[fresh * n_], n_, target);
-    for (node = nearest(other, target); node >= 0; node = extend(other, node, target, stride_)) {
-      if (distance(n_, &other.nodes[node * n_], target) > 0) continue;
-      return side ? join(node, fresh) : join(fresh, node);
-    }
+    const int reached = advance(other, nearest(other, target), target, 1000);
+    if (distance(n_, &other.nodes[reached * n_], target) > 0) continue;
+    return side ? join(reached, fresh) : join(fresh, reached);
   }
   return {};
 }

@@ -1,6 +1,7 @@
 // Sampling loops: two trees that grow toward each other, and shortcuts through a path.
 #pragma once
 
+#include "contacts.hpp"
 #include "random.hpp"
 #include "sweep.hpp"
 
@@ -9,7 +10,7 @@ namespace pchekov {
 // Configurations, one after the other.
 using Path = std::vector<double>;
 
-// RRT-Connect with dynamic domains: a node that is hemmed in only takes samples from nearby.
+// RRT-Connect that slides along the obstacles in its way, which gets it out of narrow places.
 class Trees {
  public:
   Trees(std::shared_ptr<const World> world, const Path& starts, const Path& goals, Path lower,
@@ -22,12 +23,14 @@ class Trees {
   struct Tree {
     Path nodes;
     std::vector<int> parents;
-    std::vector<double> domains;
+    std::vector<std::optional<Contacts>> walls;  // of the nodes that have been blocked
   };
   int add(Tree& tree, const double* q, int parent) const;
   int nearest(const Tree& tree, const double* q) const;
-  // One stride from a node toward a target; returns the new node, or -1 if the way is blocked.
-  int extend(Tree& tree, int node, const double* target, double stride) const;
+  // Strides from a node toward a target while that brings it nearer; returns the last node.
+  int advance(Tree& tree, int node, const double* target, int strides) const;
+  // Turns a step from `q` so that it keeps off the walls and within the bounds.
+  void deflect(const Contacts& walls, const double* q, double* step) const;
   Path join(int from_start, int from_goal) const;
 
   std::shared_ptr<const World> world_;
@@ -37,6 +40,7 @@ class Trees {
   double stride_;
   Random random_;
   Tree trees_[2];
+  int tree_turn_ = 0;
 };
 
 // Drops the corners that can be skipped, and tries that many random shortcuts.

@@ -6,7 +6,7 @@ namespace pchekov {
 namespace {
 
 constexpr double kZeros[kMaxJoints] = {};
-constexpr double kSpan = 0.15;  // of joint motion in one lane of the screening
+constexpr double kScreenedSpan = 0.15;  // of joint motion in one lane of the screening
 
 void write(Vec3 v, float* out) {
   for (int i = 0; i < 3; ++i) out[i] = static_cast<float>(v[i]);
@@ -49,7 +49,7 @@ Watchlist::Watchlist(std::shared_ptr<const World> world, Hermite nominal, double
     nominal_.at(k * step_, from);
     nominal_.at((k + 1) * step_, to);
     int cuts = 1;
-    while (cuts < kTicks && distance(n, from, to) > cuts * kSpan) cuts *= 2;
+    while (cuts < kTicks && distance(n, from, to) > cuts * kScreenedSpan) cuts *= 2;
     for (int i = 1; i <= cuts; ++i) {
       ticks.push_back(k * kTicks + i * kTicks / cuts);
       times.push_back(time(ticks.back()));
@@ -74,9 +74,10 @@ Watchlist::Watchlist(std::shared_ptr<const World> world, Hermite nominal, double
       }
     }
     world_->screen({begin, end, bow, spread, 0}, [&](const Suspect& suspect) {
+      std::optional<Vec3> guess;
       for (uint32_t lanes = suspect.lanes & first_lanes(count); lanes; lanes &= lanes - 1) {
         const int lane = __builtin_ctz(lanes), *tick = &ticks[first + lane];
-        divide(world_->couple(suspect), tick[0], tick[1], states[lane], states[lane + 1]);
+        divide(world_->couple(suspect), tick[0], tick[1], states[lane], states[lane + 1], guess);
       }
       return true;
     });
@@ -97,8 +98,8 @@ void Watchlist::bound(int tick, double* out) const {
   for (int j = 0; j < n; ++j) out[j] = (1 - blend) * before[j] + blend * before[n + j];
 }
 
-void Watchlist::divide(const Couple& couple, int begin, int end, const State& from,
-                       const State& to) {
+void Watchlist::divide(const Couple& couple, int begin, int end, const State& from, const State& to,
+                       std::optional<Vec3>& guess) {
   // Bounds, for all executions at once, on their offset and on their change and bow in this span.
   const int n = world_->arm().variables();
   const double* bounds = &bounds_[begin / kTicks * n];
@@ -119,15 +120,16 @@ void Watchlist::divide(const Couple& couple, int begin, int end, const State& fr
 
   const Encounter pair = world_->encounter(couple, from, &to);
   const double enough = std::min(reach, stray + 3 * usual);
-  const Separation outline = pair.outline_distance(enough, 0.02 * usual + kTouch);
+  const Separation outline = pair.outline_distance(enough, 0.02 * usual + kTouch, guess);
+  guess = outline.normal;
   if (outline.lower > reach) return;
   if (outline.lower <= kTouch && !(pair.a->convex() && pair.b->convex()) && pair.apart(reach))
     return;
   if (end - begin > 1 && outline.lower - stray < 2 * usual && stray > 0.1 * usual + 1e-4) {
     const int half = (begin + end) / 2;
     const State middle = state(half);
-    divide(couple, begin, half, from, middle);
-    divide(couple, half, end, middle, to);
+    divide(couple, begin, half, from, middle, guess);
+    divide(couple, half, end, middle, to, guess);
     return;
   }
   const Vec3 normal = outline.normal;

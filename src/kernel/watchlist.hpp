@@ -33,12 +33,8 @@ class Watchlist {
   const std::vector<Watch>& watches() const { return watches_; }
   const World& world() const { return *world_; }
   int steps() const { return steps_; }
-  // The nominal state at a tick where some watch begins or ends.
+  // The nominal state at a tick.
   State state(int tick) const;
-  // The bound on the error of each joint at a tick.
-  void bound(int tick, double* out) const;
-  const std::vector<double>& lower() const { return lower_; }
-  const std::vector<double>& upper() const { return upper_; }
 
  private:
   struct Station {
@@ -47,7 +43,10 @@ class Watchlist {
     std::vector<Gate> gates;
   };
   double time(int tick) const { return step_ * tick / kTicks; }
-  void divide(const Couple& couple, int begin, int end, const State& from, const State& to);
+  // The bound on the error of each joint at a tick.
+  void bound(int tick, double* out) const;
+  void divide(const Couple& couple, int begin, int end, const State& from, const State& to,
+              std::optional<Vec3>& guess);
   void add_gates(const Encounter& pair, const State& from, const State& to);
 
   std::shared_ptr<const World> world_;

@@ -1,5 +1,6 @@
 // Python's way to the questions that a world answers.
 #include "../contacts.hpp"
+#include "../fences.hpp"
 #include "../trees.hpp"
 #include "../watchlist.hpp"
 #include "arrays.hpp"
@@ -139,6 +140,13 @@ py::tuple judge(const Watchlist& list, const Input<float>& errors) {
   return py::make_tuple(to_array(times), to_rows(bodies, 2));
 }
 
+py::tuple fences(const Watchlist& list) {
+  const Fences all = unlocked([&] { return make_fences(list); });
+  const int n = list.world().arm().variables();
+  return py::make_tuple(to_array(all.time), to_array(all.room), to_rows(all.gradient, n),
+                        to_array(all.kind), to_rows(all.curvature, n * n));
+}
+
 }  // namespace
 
 void bind_queries(py::module_& module) {
@@ -157,8 +165,8 @@ void bind_queries(py::module_& module) {
       });
   py::class_<Watchlist>(module, "Watchlist")
       .def(py::init(&make_watchlist))
-      .def("__len__", [](const Watchlist& list) { return list.watches().size(); })
-      .def("judge", judge);
+      .def("judge", judge)
+      .def("fences", fences);
 }
 
 }  // namespace pchekov
