@@ -12,7 +12,7 @@ find_package(tinyxml2_vendor REQUIRED)
 find_package(TinyXML2 REQUIRED)
 find_package(visualization_msgs REQUIRED)
 
-ament_python_install_package(${PROJECT_NAME})
+ament_python_install_package(${PROJECT_NAME} PACKAGE_DIR "${PROJECT_SOURCE_DIR}/${PROJECT_NAME}")
 install(TARGETS _kernel DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 
 add_library(pchekov_plugins SHARED
@@ -48,6 +48,8 @@ pluginlib_export_plugin_description_file(moveit_core src/plugin/pchekov_plugins.
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS examples/pick_and_place.py examples/plan_with_moveit_py.py
   DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS moveit_pchekov/ros/executor/__main__.py DESTINATION lib/${PROJECT_NAME}
+  RENAME executor)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)

@@ -131,6 +131,7 @@ def _pipeline(description: str, groups: tuple[str, ...]) -> PipelineOptions:
     return PipelineOptions(json.loads(description), groups)
 
 
+@lru_cache(maxsize=32)
 def _planner(robot: Robot, options: Options) -> Planner:
     return Planner(robot, options.noise, options.settings, options.roadmap)
 
