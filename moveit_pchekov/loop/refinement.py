@@ -149,7 +149,9 @@ def _active(candidate: Candidate) -> Mask:
 def _solve(query: Query, seed: Candidate, deviations: Array) -> _Iterate | None:
     assert seed.motion is not None
     margins = margins_for(seed.forecast, seed.motion.progress, deviations)
-    motion = query.chekov.realize(seed.motion.control, seed.motion.goal, margins, _OPTIMIZER_ROUNDS)
+    motion = query.chekov.realize(
+        seed.motion.control, seed.motion.goal, margins, _OPTIMIZER_ROUNDS, 2 * _CONVERGED
+    )
     if motion is None:
         return None
     forecast = query.forecast(motion.trajectory)

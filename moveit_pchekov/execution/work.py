@@ -1,0 +1,184 @@
+"""What is done while the robot moves. Each job is a generator that pauses after a decision."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..loop.candidate import Candidate, percent
+from ..loop.refinement import motion_along, refine
+from ..loop.screening import screen
+from ..loop.search import candidates_along, find_certified
+from ..model.arrays import Array
+from ..nominal.goals import Goal
+from ..nominal.task import Task
+from ..risk.estimators.linearized import linearized
+from ..stopping import Deadline, Refusal
+from .account import Takeover
+from .course import Course
+from .helm import Cutoff, Helm
+from .splicing import tail
+
+_HARMLESS = 0.25
+"""A stop may wait for the takeover if its estimate is within this share of the risk left."""
+_SLACK = 2e-5
+_HOPELESS = ("goal_in_collision", "goal_unreachable", "too_long")
+
+
+def certified_plan(query: Takeover) -> Candidate:
+    """The planner's own search, from the takeover on."""
+    routes = query.routes(screen(query, query.limit).goals)
+    return find_certified(query, candidates_along(query, routes, query.limit), query.limit)
+
+
+def improve(helm: Helm) -> Iterator[None]:
+    """Iterative risk allocation on what remains. A takeover that comes too soon is put off."""
+    lead = helm.lead_time
+    while True:
+        course = helm.course
+        query = _takeover(helm, course, course.step_after(helm.clock() + lead))
+        if query.time >= course.trajectory.duration - helm.lead_time:
+            return
+        rest, length = tail(course.trajectory, query.time), course.trajectory.length
+        try:
+            motion = motion_along(query, rest, _goal_at(query, rest.positions[-1]))
+            first = replace(Candidate.of(query, rest, query.limit), motion=motion)
+            for candidate in refine(query, first, query.limit):
+                shorter, verdict = query.examined[candidate.forecast]
+                message = f"The path is {percent(1 - shorter.trajectory.length / length)} shorter."
+                helm.adopt("refined", message, query.time, shorter, verdict)
+                length = shorter.trajectory.length
+                yield
+            return
+        except Refusal as refusal:
+            _pass_on_interruption(refusal)
+        if helm.course is course:
+            lead *= 2
+
+
+def react(helm: Helm) -> Iterator[None]:
+    """After a disturbance: keep the course if it is still certified, or else replan, or stop."""
+    if helm.halt:
+        _conclude(helm, helm.halt)
+        return
+    trouble = _confirm(helm) if helm.updates[-1].arrives else helm.updates[-1].message
+    if not trouble:
+        return
+    if helm.soonest >= helm.course.horizon:
+        _conclude(helm, f"{trouble} The motion has ended.")
+        return
+    if helm.clock() - helm.disturbed_at > helm.course.problem.planning_time:
+        helm.stop(f"{trouble} The disturbances left no time to plan.")
+    with (
+        helm.lock
+    ):  # However fast the disturbances come, they cannot keep the stop from being sent.
+        if helm.halt:
+            return
+        helm.interrupt.clear()
+        step = _fall_back(helm, trouble)
+    yield
+    for attempt in (step, helm.course.steps):  # The second begins at rest.
+        query = _takeover(helm, helm.course, attempt)
+        try:
+            course, verdict = query.examined[certified_plan(query).forecast]
+            helm.adopt("replanned", trouble, query.time, course, verdict)
+            return
+        except Refusal as refusal:
+            _pass_on_interruption(refusal)
+            failure = refusal.plan
+        if failure.status in _HOPELESS:
+            break
+    _conclude(helm, f"{trouble} {failure.message}")
+
+
+def _confirm(helm: Helm) -> str:
+    """Certify the course anew. Gives what is wrong with it, if anything."""
+    course = helm.course
+    step = course.step_before(helm.clock())
+    query = helm.account.takeover(course, step, Cutoff(helm, helm.disturbed_at + helm.lead_time))
+    rest = tail(course.trajectory, query.time)
+    if _goal_at(query, rest.positions[-1]) is None or not query.space.contains(rest):
+        return helm.cause
+    if hit := course.world.hit(rest):
+        return f"'{hit.object}' is in the way of '{hit.link}'."
+    try:
+        expected = helm.account.spent(math.inf)
+        verdict = helm.account.examine(course, expected, query.deadline)
+    except Refusal as refusal:
+        _pass_on_interruption(refusal)
+        return f"{helm.cause} The trajectory could not be certified again in time."
+    if verdict.upper_bound > helm.account.limit:
+        return f"{helm.cause} The risk is now about {percent(verdict.estimate)}."
+    helm.adopt("confirmed", helm.cause, helm.clock(), course, verdict)
+    return ""
+
+
+def _fall_back(helm: Helm, trouble: str) -> int:
+    """Commit to a stop, so that the robot is safe if no plan comes. Gives the takeover's step."""
+    course, now = helm.course, helm.clock()
+    step = course.step_after(now + helm.lead_time)
+    takeover, here = step * course.noise.step, course.step_before(now)
+
+    def stop_at(time: float) -> tuple[float, float, Course]:
+        time = min(time, course.horizon)
+        stopping = helm.braked(course, time, takeover + helm.lead_time)
+        return float(linearized(stopping.ahead(here)).sum()), time, stopping
+
+    best = stop_at(takeover)
+    if best[0] > _HARMLESS * (helm.account.limit - helm.account.spent(now)):
+        best = min(stop_at(helm.soonest), best, key=lambda stop: stop[0])
+    _, time, stopping = best
+    if time < helm.soonest < course.horizon:  # Deciding took too long for that stop.
+        time = helm.soonest
+        stopping = helm.braked(course, time, takeover + helm.lead_time)
+    helm.adopt("braking", trouble, time, stopping, None)
+    return step
+
+
+def _conclude(helm: Helm, reason: str) -> None:
+    """Stay on the stop, and say what risk the whole motion has run."""
+    course = helm.course
+    if helm.astray:
+        helm.adopt("stopped", f"{reason} The risk is unknown.", helm.clock(), course, None)
+        return
+    if course.trajectory is not helm.updates[-1].trajectory:  # It has been pushed meanwhile.
+        helm.adopt("stopped", reason, helm.clock(), course, None)
+    deadline = Deadline(cancel=helm.interrupt)
+    verdict = helm.account.examine(course, helm.account.spent(math.inf), deadline)
+    message = reason
+    if verdict.upper_bound > helm.account.limit:
+        message += (
+            f" With the stop, the risk is about {percent(verdict.estimate)},"
+            " which cannot be certified."
+        )
+    with helm.lock:
+        helm.adopt("stopped", message, helm.updates[-1].takeover, course, verdict)
+        helm.halt = reason
+
+
+def _takeover(helm: Helm, course: Course, step: int) -> Takeover:
+    cutoff = Cutoff(helm, step * course.noise.step - helm.latency)
+    return helm.account.takeover(course, step, cutoff)
+
+
+def _goal_at(query: Takeover, end: Array) -> Goal | None:
+    """The goal that a configuration meets, if any. A pose leaves the end free to move."""
+    for index, constraints in enumerate(query.problem.goals):
+        task = Task(query.world, constraints, query.problem.path_constraints)
+        lower, upper = query.space.narrowed(constraints)
+        if (
+            (lower - _SLACK <= end).all()
+            and (end <= upper + _SLACK).all()
+            and task.holds(end[None])
+        ):
+            free = constraints.positions or constraints.orientations
+            return (
+                Goal(index, end, task, lower, upper) if free else Goal(index, end, None, end, end)
+            )
+    return None
+
+
+def _pass_on_interruption(refusal: Refusal) -> None:
+    if refusal.plan.status == "cancelled":
+        raise refusal
