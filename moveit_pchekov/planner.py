@@ -23,7 +23,7 @@ from .model.resolve import resolve
 from .model.robot import Group, Robot
 from .model.scene import Scene
 from .model.trajectory import Trajectory
-from .model.validation import risk_limit
+from .model.validation import risk_limit, warn_once
 from .nominal.roadmap import Roadmap
 from .nominal.roadmap_store import bare_roadmap, fingerprint, load_roadmap
 from .risk.estimators import make_estimator
@@ -36,11 +36,12 @@ def solve(query: Query, limit: float | None) -> Plan:
     """The way of a request. Each step raises a Refusal that says why it cannot go on."""
     if limit is not None and query.settings.mode == "paper":
         return plan_as_published(query, limit)
-    goals = screen(query, limit).goals
-    routes = query.routes(goals)
+    ends = screen(query, limit)
+    routes = query.routes(ends.goals)
     if limit is None:
         return plan_nominal(query, routes)
-    certified = find_certified(query, candidates_along(query, routes, limit), limit)
+    candidates = candidates_along(query, routes, limit, ends.least_risk)
+    certified = find_certified(query, candidates, limit)
     if query.settings.refine_time:
         certified = shorten(query, certified, limit)
     return certified.plan(limit, query.settings.confidence)
@@ -120,7 +121,7 @@ class Planner:
         )
 
     def screen(self, scene: Scene, request: Request, risk: float | None = 0.05) -> Screening:
-        """Which of a request's goals can meet the limit, judged by the start and the goals alone."""
+        """Which of a request's goals can meet the limit, judged by its ends alone."""
         deadline = Deadline(request.planning_time)
         query = self._query(resolve(self.robot, scene, request), deadline)
         try:
@@ -137,8 +138,10 @@ class Planner:
         return Query(problem, self.noise, self.settings, self._estimator, roadmap, deadline)
 
     def _roadmap_for(self, group: Group, deadline: Deadline) -> Roadmap:
-        if self._roadmap is not None and self._roadmap.joints == group.joints:
-            return self._roadmap
+        if self._roadmap is not None:
+            if self._roadmap.joints == group.joints:
+                return self._roadmap
+            warn_once(f"The roadmap is not for the group '{group.name}', which gets a bare one.")
         return deadline.wait_for(bare_roadmap(self.robot, group))
 
 

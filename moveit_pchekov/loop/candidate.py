@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from statistics import median
 
 import numpy as np
 
@@ -97,30 +98,24 @@ class Candidate:
         return Plan("risk_not_met", message + blame(risk.hazards), 0.0, self.trajectory, risk)
 
     def _hazards(self) -> list[Hazard]:
-        """From the executions that collided, and for the other pairs from their worst step."""
+        """From the executions that collided, and for less risky pairs from their worst step."""
         forecast, pairs, names = self.forecast, self.forecast.pairs, self.forecast.world.names
-        found: dict[tuple[str, str], Hazard] = {}
-        for i in np.argsort(-pairs.risk)[: 8 * _MOST_HAZARDS].tolist():
-            pair = names[pairs.first[i]], names[pairs.second[i]]
-            if pair not in found and pairs.risk[i] > _NEGLIGIBLE:
-                time = min(int(pairs.step[i]) * forecast.step, self.trajectory.duration)
-                found[pair] = Hazard(*pair, time, min(float(pairs.risk[i]), self._unseen()))
+        times = defaultdict(list)
         if self.verdict:
-            times = defaultdict(list)
+            collisions = self.verdict.collisions
             for time, (a, b) in zip(
-                *(column.tolist() for column in self.verdict.collisions), strict=True
+                collisions.times.tolist(), collisions.bodies.tolist(), strict=True
             ):
                 times[names[a], names[b]].append(min(time, self.trajectory.duration))
-            total = len(self.verdict.collisions.times)
-            for pair, at in times.items():
-                found[pair] = Hazard(
-                    *pair, sorted(at)[len(at) // 2], self.estimate * len(at) / total
-                )
+        each = self.estimate / max(sum(map(len, times.values())), 1)
+        found = {pair: Hazard(*pair, median(at), each * len(at)) for pair, at in times.items()}
+        ceiling = each if times else 1.0
+        for i in np.argsort(-pairs.risk)[: 8 * _MOST_HAZARDS].tolist():
+            time = min(int(pairs.step[i]) * forecast.step, self.trajectory.duration)
+            pair = names[pairs.first[i]], names[pairs.second[i]]
+            if _NEGLIGIBLE < pairs.risk[i] <= ceiling:
+                found.setdefault(pair, Hazard(*pair, time, float(pairs.risk[i])))
         return sorted(found.values(), key=lambda hazard: -hazard.risk)[:_MOST_HAZARDS]
-
-    def _unseen(self) -> float:
-        """The most that is credited to a pair which no execution met first."""
-        return self.verdict.upper_bound / 10 if self.verdict else 1.0
 
 
 def percent(chance: float) -> str:

@@ -54,6 +54,11 @@ class Ends:
     risks: list[float]
     start_risk: float
 
+    @property
+    def least_risk(self) -> float:
+        """Of the start and the safest goal together."""
+        return self.start_risk + min(self.risks)
+
     def screening(self) -> Screening:
         """In terms of the request's goals."""
         lowest: dict[int, float] = {}
@@ -143,7 +148,7 @@ def _confirm(query: Query, end: str, q: Array, covariance: Array, limit: float) 
         bounds = upper_bound(hits, count, _DOUBT), lower_bound(hits, count, _DOUBT)
         if bounds[0] < limit or bounds[1] > limit:
             break
-    if hits / count <= limit or hits < 10:
+    if bounds[1] <= limit and (hits / count <= limit or hits < 10):
         return hits / count
 
     pairs, counts = np.unique(bodies[bodies[:, 0] >= 0], axis=0, return_counts=True)

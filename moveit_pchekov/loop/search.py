@@ -57,10 +57,17 @@ def find_certified(query: Query, candidates: Iterable[Candidate], limit: float) 
     raise Refusal(plan.status, plan.message, plan.trajectory, plan.risk)
 
 
-def candidates_along(query: Query, routes: Iterable[Route], limit: float) -> Iterator[Candidate]:
-    """What the risk loop makes of each route in turn."""
+def candidates_along(
+    query: Query, routes: Iterable[Route], limit: float, unavoidable: float = 0.0
+) -> Iterator[Candidate]:
+    """What the risk loop makes of each route in turn.
+
+    Where the risk that is `unavoidable` at the ends takes much of the limit, other routes seldom
+    help, so few are tried.
+    """
+    most = _MOST_ROUTES if unavoidable < limit / 3 else _SMOOTH_ATTEMPTS + 1
     chekov = query.chekov
-    for attempt, route in enumerate(islice(routes, _MOST_ROUTES), 1):
+    for attempt, route in enumerate(islice(routes, most), 1):
         candidate = None
         if not chekov.is_still(route):
             for candidate in tighten(query, chekov.fit(route), route.goal, limit):

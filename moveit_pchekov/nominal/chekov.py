@@ -18,7 +18,7 @@ from .timing import LEAD_TIME, braking_offset, standstill, time_corners, time_pa
 
 MARGIN = 0.003
 """The clearance in metres that the optimizer aims for where no risk is considered."""
-_SEGMENT = 0.45
+_SEGMENT = 0.85
 """The length of a spline's segment in joint space."""
 _MOST_POINTS = 64
 

@@ -23,16 +23,16 @@ from .space import Space
 
 _SPANS = 3
 """In each segment of the spline."""
-_BENDING = 0.25
+_BENDING = 0.35
 """Bends of a smaller radius than this, in joint space, cost more than the length they save."""
-_FIRMNESS = 40.0
+_FIRMNESS = 15.0
 """The push of a contact with no clearance left, in units of the path's own tension."""
-_LOOKAHEAD = 0.02
+_LOOKAHEAD = 0.06
 """How far beyond their margin, in metres, contacts are taken into account."""
-_TRUST = 0.5
-_DAMPING = 0.05
-ROUNDS = 12
-TOLERANCE = 0.01
+_TRUST = 1.0
+_DAMPING = 0.005
+ROUNDS = 16
+TOLERANCE = 0.004
 """Optimizing stops when a round promises less than this share of the length."""
 _TASK_DEPTH = 0.01
 
@@ -71,6 +71,11 @@ class Hinges(NamedTuple):
     def penalty(self) -> float:
         """Where they were linearized."""
         return float(self.stiffness @ np.square(np.maximum(self.shortfall, 0))) / 2
+
+    def settled(self, step: Array) -> bool:
+        """Whether the step would give no hinge back a tenth of its margin."""
+        regained = self.shortfall - np.maximum(self.seen_from(-step).shortfall, 0)
+        return bool((regained * self.stiffness < _FIRMNESS / 10).all())
 
     def seen_from(self, step: Array) -> Hinges:
         """The same hinges about the control points from which `step` led to them."""
@@ -113,7 +118,7 @@ class Optimizer:
             step, promised = _kernel.solve_hinges(
                 damped, slope, lower - control, upper - control, *known
             )
-            if known.penalty() - promised < tolerance * length and self._is_settled(known):
+            if known.penalty() - promised < tolerance * length and known.settled(step):
                 break
             step *= min(1.0, trust / max(np.abs(step).max(), 1e-12))
             trial = self._keep_goal(control + step, control)
@@ -156,11 +161,6 @@ class Optimizer:
             last = np.array([[0.0, 0, 0, 1]])
             parts.append(_task_hinges(self._goal.task.slacks(control[-1:]), first[-1:], last))
         return _join(*parts)
-
-    @staticmethod
-    def _is_settled(hinges: Hinges) -> bool:
-        """Whether no hinge has lost half of its margin."""
-        return bool((hinges.shortfall * hinges.stiffness < _FIRMNESS / 2).all())
 
     def _bounds(self, control: Array) -> tuple[Array, Array]:
         lower, upper = np.empty((2, *control.shape))

@@ -96,10 +96,15 @@ def _time_moving(
     """Time cannot be stretched afterwards here, so the limits are tightened until they hold."""
     initial = float(velocity @ velocity / (tangents[0] @ tangents[0]))
     max_velocity = np.maximum(problem.max_velocity, np.abs(velocity))
-    allowed = problem.max_acceleration * 0.99
+    speeds, allowed = max_velocity * 0.998, problem.max_acceleration * 0.99
     for _ in range(4):
         squared = _kernel.fastest_pace(
-            tangents, curvatures, 1 / _GRID, max_velocity * (1 + 1e-9), allowed, initial
+            tangents,
+            curvatures,
+            1 / _GRID,
+            np.maximum(speeds, np.abs(velocity) * (1 + 1e-9)),
+            allowed,
+            initial,
         )
         if squared[0] < initial:
             return None
@@ -112,8 +117,9 @@ def _time_moving(
         points[-3:] = control[-1]
         speed, push = _demands(points, max_velocity, problem.max_acceleration)
         excess = push / LEAD_TIME**2
-        if speed <= 1.002 * LEAD_TIME and excess <= 1:
+        if speed <= (1 + 1e-4) * LEAD_TIME and excess <= 1:
             return Timed(_smooth(problem, points, LEAD_TIME), parameters[1:-1] / (len(control) - 3))
+        speeds = speeds * 0.998 / max(speed / LEAD_TIME, 1)
         allowed = allowed * 0.99 / max(excess, 1)
     return None
 
