@@ -80,10 +80,12 @@ class Contacts:
 
     Attributes:
         twins: Names that two different bodies bear. Any other name may touch itself.
+        carriers: The link of each attached object. Objects on one link may touch each other.
     """
 
     layers: tuple[Allowances, ...]
     twins: Collection[str] = ()
+    carriers: Mapping[str, str] = field(default_factory=dict)
 
     def matrix(self, rows: Sequence[str], columns: Sequence[str]) -> Mask:
         """True where the row may touch the column, (len(rows), len(columns))."""
@@ -93,6 +95,9 @@ class Contacts:
                 newer = layer.verdicts(rows, columns)
                 verdicts = np.where(newer, newer, verdicts)
         index = {name: i for i, name in enumerate(rows) if name not in self.twins}
+        for name, link in self.carriers.items():
+            if name not in self.twins:
+                index[name] = index.setdefault(f"on {link}", len(rows) + len(index))
         same = np.equal.outer(
             [index.get(name, -1) for name in rows], [index.get(name, -2) for name in columns]
         )

@@ -153,6 +153,8 @@ class Fields:
         if isinstance(self.value, list | tuple | np.ndarray):
             return self.numbers(len(axes))
         self.only(" ".join(axes))
+        if isinstance(self.value, Mapping):
+            return self.call(vector, [self.value.get(a, float(a == "w")) for a in axes], None)
         return tuple([self[axis].number(float(axis == "w")) for axis in axes])
 
     def pose(self, position: str = "position", orientation: str = "orientation") -> Pose:

@@ -18,7 +18,7 @@ from .poses import make_pose
 from .shapes import Geometry, Sphere
 from .state import State, joint_values
 from .state_reader import StateUpdate
-from .validation import number, positive, vector, warn_once
+from .validation import number, positive, tolerance, vector, warn_once
 
 DEFAULT_PLANNING_TIME = 5.0
 
@@ -80,15 +80,13 @@ class Request:
     ) -> None:
         if isinstance(goals, str | Mapping | Constraints):
             raise InputError("expected a list of goals; give a single one as `goal`", "", "goals")
-        if not isinstance(path_constraints, Constraints):
-            raise InputError("expected Constraints", field="path_constraints")
         duration = math.inf if max_duration is None else max_duration
         vars(self).update(
             group=str(group),
             start=start if isinstance(start, str) else _values(start, "start"),
             goals=tuple(map(_goal, goals if goal is None else (goal, *goals))),
             start_velocity=_values(start_velocity, "start_velocity"),
-            path_constraints=path_constraints,
+            path_constraints=_checked(path_constraints, "path_constraints"),
             planning_time=number(planning_time, "planning_time", 0.0, math.inf)
             or DEFAULT_PLANNING_TIME,
             max_duration=positive(duration, "max_duration", math.inf),
@@ -135,9 +133,10 @@ def pose_goal(
         region = Geometry(ball, make_pose(position))
         positions.append(PositionConstraint(link, np.zeros(3), (region,), frame or None))
     if orientation is not None:
-        angles = orientation_tolerance
-        listed = angles if np.ndim(angles) else [angles] * 3
-        tolerances = np.array(vector(listed, 3, "orientation_tolerance", 0.0))
+        angles = [tolerance(a, "orientation_tolerance") for a in np.ravel(orientation_tolerance)]
+        tolerances = np.array(
+            vector(angles * 3 if len(angles) == 1 else angles, 3, "orientation_tolerance")
+        )
         target = make_pose(orientation=orientation)[:3, :3]
         orientations.append(
             OrientationConstraint(link, np.eye(3), target, tolerances, frame=frame or None)
@@ -154,10 +153,25 @@ def _values(values: ValuesLike | None, name: str) -> Values:
 def _goal(goal: GoalLike) -> Constraints | tuple[float, ...] | str:
     if isinstance(goal, Mapping):
         goal = Constraints(tuple(JointConstraint(*i) for i in joint_values(goal, "goal").items()))
+    if isinstance(goal, Constraints):
+        goal = _checked(goal, "goal")
     checked = goal if isinstance(goal, Constraints | str) else vector(goal, None, "goal")
     if not checked:
         raise InputError("the goal is empty", field="goal")
     return checked
+
+
+def _checked(constraints: Constraints, name: str) -> Constraints:
+    if not isinstance(constraints, Constraints):
+        raise InputError("expected Constraints, or the result of pose_goal", field=name)
+    joints = []
+    for joint in constraints.joints:
+        if not isinstance(joint, JointConstraint):
+            raise InputError(f"{joint!r} is no JointConstraint", field=name)
+        place = f"{name}.{joint.joint}"
+        below, above = (tolerance(end, place) for end in (joint.below, joint.above))
+        joints.append(JointConstraint(joint.joint, number(joint.position, place), below, above))
+    return Constraints(tuple(joints), tuple(constraints.positions), tuple(constraints.orientations))
 
 
 def _scaling(value: float, name: str) -> float:

@@ -12,14 +12,13 @@ import numpy as np
 from .constraints import Constraints, JointConstraint, OrientationConstraint, PositionConstraint
 from .fields import Fields
 from .files import FilePath, read_document
-from .limits import MAX_MAGNITUDE
 from .poses import ORIGIN, make_pose
 from .request import Request
 from .resources import Resources
 from .shape_reader import read_geometry
 from .state import State
 from .state_reader import read_state
-from .validation import warn_once
+from .validation import tolerance, warn_once
 
 _REQUEST_KEYS = (
     "workspace_parameters start_state goal_constraints path_constraints trajectory_constraints "
@@ -98,8 +97,7 @@ def _constraints(message: Fields, resources: Resources) -> Constraints:
 
 
 def _tolerance(value: Fields) -> float:
-    """Infinity and the largest double are common ways to say "any"."""
-    return min(value.number(0.0, 0.0, math.inf), MAX_MAGNITUDE)
+    return value.call(tolerance, value.value) if value.given else 0.0
 
 
 def _joint(message: Fields) -> JointConstraint:

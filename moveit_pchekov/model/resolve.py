@@ -153,13 +153,13 @@ def _objects(
 
 
 def _contacts(own: Allowances, scene: Scene, layout: Layout) -> Contacts:
-    layers = [own, scene.allowed]
-    if held := layout.attached.values():
-        pairs = [(item.name, name) for item in held for name in (str(item.link), *item.touch_links)]
-        pairs = [
-            pair for pair in pairs if pair[1] in layout.robot.links or pair[1] in layout.attached
-        ]
-        pairs += [(a.name, b.name) for a, b in itertools.combinations(held, 2) if a.link == b.link]
-        layers.append(Allowances().with_pairs(pairs))
-    twins = layout.objects.keys() & (*layout.robot.links, *layout.attached)
-    return Contacts(tuple(layers), twins)
+    links, attached = layout.robot.links, layout.attached
+    carriers = {name: str(item.link) for name, item in attached.items()}
+    touching = [
+        (name, other)
+        for name, item in attached.items()
+        for other in (carriers[name], *item.touch_links)
+        if other in links or other in attached
+    ]
+    layers = (own, scene.allowed, *([Allowances().with_pairs(touching)] if touching else []))
+    return Contacts(layers, layout.objects.keys() & (*links, *attached), carriers)

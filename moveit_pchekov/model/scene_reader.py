@@ -66,8 +66,9 @@ def _apply(scene: Scene, message: Fields, resources: Resources) -> Scene:
     # MoveIt edits the robot first. An object that this very message adds to the world can be
     # picked up, or serve as a frame, only afterwards.
     added = {edit.item.name for edit in edits if edit.operation == "add"} - scene.objects.keys()
+    early = [edit for edit in update.edits if not _needs(edit, added)]
     late = [edit for edit in update.edits if _needs(edit, added)]
-    for edit in (*(edit for edit in update.edits if edit not in late), *edits, *late):
+    for edit in (*early, *edits, *late):
         editor.apply(edit)
     _set_octomap(editor, world["octomap"])
     allowed = _read_matrix(message["allowed_collision_matrix"], scene.allowed)

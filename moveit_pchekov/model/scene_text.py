@@ -13,7 +13,8 @@ from .limits import MAX_TRIANGLES
 from .objects import SceneObject
 from .poses import IDENTITY, make_pose
 from .scene import Scene
-from .shapes import Box, Cone, Cylinder, Geometry, Mesh, Plane, Shape, Sphere
+from .shape_reader import read_plane
+from .shapes import Box, Cone, Cylinder, Geometry, Mesh, Shape, Sphere
 from .state import State
 from .validation import number, table
 
@@ -104,8 +105,7 @@ def _shape(reader: _Reader) -> Shape:
     if kind in ("cylinder", "cone"):
         return (Cylinder if kind == "cylinder" else Cone)(*reader.numbers(2))
     if kind == "plane":
-        a, b, c, d = reader.numbers(4)
-        return Plane((a, b, c, d))
+        return read_plane(reader.numbers(4))
     if kind == "mesh":
         vertex_count, triangle_count = reader.count(), reader.count()
         vertices = table([reader.words(3) for _ in range(vertex_count)], 3)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -14,7 +14,7 @@ from .mesh_files import load_mesh
 from .poses import IDENTITY
 from .resources import Resources
 from .shapes import Box, Cone, Cylinder, Geometry, Mesh, Plane, Shape, Sphere
-from .validation import table
+from .validation import table, warn_once
 
 SHAPE_LISTS = {"primitives": "primitive_poses", "meshes": "mesh_poses", "planes": "plane_poses"}
 
@@ -46,9 +46,20 @@ def read_geometry(
     return tuple(geometry)
 
 
+def read_plane(coefficients: Sequence[float]) -> Plane:
+    """The plane as shape_msgs defines it, with a warning where MoveIt checks another."""
+    a, b, c, d = coefficients
+    if d:
+        warn_once(
+            "A plane is read as a x + b y + c z + d = 0, as shape_msgs defines it, but MoveIt's "
+            "own collision check takes d with the other sign. Set d to 0 and use the plane's pose."
+        )
+    return Plane((a, b, c, d))
+
+
 def _shape(kind: str, shape: Fields, resources: Resources, largest: float) -> Shape:
     if kind == "planes":
-        return shape.call(Plane, shape.only("coef")["coef"].numbers(4))
+        return shape.call(read_plane, shape.only("coef")["coef"].numbers(4))
     if kind == "primitives":
         return _primitive(shape.only("type dimensions polygon"), largest)
     if shape["resource"].given:

@@ -60,6 +60,11 @@ def positive(value: Any, field: str = "", maximum: float = MAX_MAGNITUDE) -> flo
     return result
 
 
+def tolerance(value: Any, field: str = "") -> float:
+    """A finite tolerance. Infinity and the largest double are common ways to say "any"."""
+    return min(number(value, field, 0.0, math.inf), MAX_MAGNITUDE)
+
+
 def vector(
     values: Any, size: int | None, field: str = "", minimum: float = -MAX_MAGNITUDE
 ) -> tuple[float, ...]:

@@ -59,8 +59,10 @@ def parse_yaml(text: str) -> Any:
     try:
         documents = _Builder(text).documents()
     except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"not valid YAML or JSON: {error.problem}", field=line) from None
+        index = error.problem_mark.line if error.problem_mark else 0
+        line = "".join(text.split("\n")[index : index + 1])[:60]
+        reason = f"not valid YAML or JSON: {error.problem}" + (f", in {line!r}" if line else "")
+        raise InputError(reason, field=f"line {index + 1}") from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML or JSON: {str(error).splitlines()[0]}") from None
     if not documents:

@@ -150,6 +150,8 @@ ALIAS_BOMB = "a0: &a0 [0]\n" + "".join(
         (ROBOWFLEX.encode("cp1252"), "line 3: byte 0xfc is not utf-8: save the file as UTF-8"),
         (ROBOWFLEX.replace("1e-3", ".nan"), "dimensions[1]: nan is not a number"),
         ("name: !!python/object:os.system x", "is not supported"),
+        (ECHO.replace("y: 2.0", "y: "), "position: None is not a number"),
+        ("world:\n\tcollision_objects: []", r"in '\tcollision_objects: []'"),
         ("group_name: arm", "unknown field 'group_name'"),
         ("[" * 100_000, "nesting"),
         ("a: " + "[" * 70 + "]" * 70, "levels of nesting are more than the limit of 64"),
@@ -159,7 +161,7 @@ ALIAS_BOMB = "a0: &a0 [0]\n" + "".join(
         (RVIZ.replace("sphere\n4", "sphere\n-4"), "line 12: -4 must not be negative"),
         (RVIZ.replace("cone", "torus"), "unknown shape 'torus' (valid: box"),
     ],
-    ids=range(19),
+    ids=range(21),
 )
 def test_bad_files_are_refused_with_the_cause(saved, content, message):
     found = refusal(Scene.load, path := saved(content))

@@ -20,7 +20,7 @@ from model_samples import (
     world,
 )
 
-from moveit_pchekov.model.constraints import JointConstraint
+from moveit_pchekov.model.constraints import Constraints, JointConstraint
 from moveit_pchekov.model.request import Request, pose_goal
 from moveit_pchekov.model.shapes import Box, Mesh, Sphere
 
@@ -128,6 +128,8 @@ def test_requests_in_code():
     assert problem_of(request=Request(goal={"right_slide": 1})).group.name == "right"
     assert "3 values do not match the 2" in refusal(problem_of, {}, Request("left", [1, 2, 3]))
     assert "goal.j: nan is not a number" in refusal(Request, goal={"j": math.nan})
+    upside_down = Constraints((JointConstraint("j", 0, below=-1),))
+    assert "path_constraints.j: -1 must not be" in refusal(Request, path_constraints=upside_down)
     assert "expected a list of goals" in refusal(Request, goals="raised")
 
 

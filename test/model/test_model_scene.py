@@ -35,7 +35,7 @@ def where(scene, request=None):
     return {body.name: (body.link, *map(tuple, centres(body).round(9))) for body in bodies}
 
 
-def test_every_shape_with_its_dimensions_in_the_right_order():
+def test_every_shape_with_its_dimensions_in_the_right_order(caplog):
     sizes = [[1, 2, 3], [4], [5, 6], [7, 8]]
     item = {
         "id": "all",
@@ -45,7 +45,7 @@ def test_every_shape_with_its_dimensions_in_the_right_order():
     }
     *primitives, mesh, plane = (p.shape for p in problem_of(world(item)).objects[0].geometry)
     assert primitives == [Box((1, 2, 3)), Sphere(4), Cylinder(6, 5), Cone(8, 7)]
-    assert plane == Plane((0, 0, 1, -2))
+    assert plane == Plane((0, 0, 1, -2)) and "takes d with the other sign" in caplog.text
     assert {key: value.tolist() for key, value in vars(mesh).items()} == TETRAHEDRON
 
 
