@@ -54,6 +54,24 @@ class World:
     ) -> tuple[Indices, Array, Indices, Indices, Array, Array]: ...
     def shorten(self, path: Array, clearance: Clearance, attempts: int, seed: int, /) -> Array: ...
 
+_Anchor = tuple[int, Array]
+
+class Task:
+    def __init__(
+        self,
+        world: World,
+        positions: Sequence[tuple[_Anchor, _Anchor, Sequence[tuple[Array, Array, int, float]]]],
+        orientations: Sequence[tuple[_Anchor, _Anchor, Array, Array | None]],
+        /,
+    ) -> None: ...
+    def slacks(self, q: Array, /) -> tuple[Array, Array, Array]: ...
+    def project(
+        self, q: Array, lower: Array, upper: Array, iterations: int, /
+    ) -> tuple[Array, Mask]: ...
+    def push_clear(
+        self, q: Array, lower: Array, upper: Array, margin: float, /
+    ) -> tuple[Array, Array]: ...
+
 class Trees:
     def __init__(
         self,
@@ -67,6 +85,7 @@ class Trees:
         seed: int,
         /,
     ) -> None: ...
+    def keep_to(self, task: Task, /) -> None: ...
     def grow(self, extensions: int, /) -> Array: ...
 
 class Watchlist:

@@ -53,11 +53,13 @@ class World:
 
     Attributes:
         names: The link or object that each body (one shape) belongs to.
+        anchors: For each link, the kernel's frame that carries it and its pose there.
         reaches: How far any moving point can go for a unit motion of each joint, (n,).
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._linkage = linkage = linkage_of(problem)
+        linkage = linkage_of(problem)
+        self.anchors = linkage.anchors
         solids = [member.solid for member in linkage.fixed]
         poses = [member.pose for member in linkage.fixed]
         self.names = list(linkage.names)
@@ -116,4 +118,4 @@ class World:
 
     def locate(self, q: Array, link: str) -> tuple[Array, Array]:
         """A link's poses (k, 4, 4) and Jacobians (k, 6, n; translation first) in the world."""
-        return self._arm.locate(q, *self._linkage.anchors[link])
+        return self._arm.locate(q, *self.anchors[link])

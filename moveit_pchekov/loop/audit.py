@@ -15,9 +15,8 @@ from ..model.resolve import resolve
 from ..model.robot import Robot
 from ..model.scene import Scene
 from ..model.trajectory import Trajectory
-from ..nominal.goals import Goal
+from ..nominal.goals import Goal, goal_at, require_free
 from ..nominal.routes import Route
-from ..nominal.task import Task
 from .candidate import Candidate, percent
 from .query import Query
 from .screening import screen
@@ -83,26 +82,22 @@ def _repairs(query: Query, trajectory: Trajectory, limit: float) -> Iterator[Can
     if query.world.hit(trajectory) is None:
         yield Candidate.of(query, trajectory, limit).examined(query, limit)
     goal = _end_of(query, trajectory)
-    goals = screen(query, limit).goals if query.problem.goals else []
+    if query.problem.goals:
+        goals = screen(query, limit).goals
+    else:
+        require_free(query.space, query.problem.start, "start")
+        require_free(query.space, goal.q, "goal")
+        goals = [goal]
     corners = trajectory.sample(np.linspace(0, trajectory.duration, _SEED_POINTS))
     yield from candidates_along(query, [Route(corners, goal)], limit)
-    yield from candidates_along(query, query.routes(goals or [goal]), limit)
+    yield from candidates_along(query, query.routes(goals), limit)
 
 
 def _end_of(query: Query, trajectory: Trajectory) -> Goal:
     """The trajectory's end, which may move within a goal region that it lies in."""
-    end, problem = trajectory.positions[-1], query.problem
-    for index, constraints in enumerate(problem.goals):
-        task = Task(query.world, constraints, problem.path_constraints)
-        lower, upper = query.space.narrowed(constraints)
-        inside = (lower <= end).all() and (end <= upper).all()
-        if (
-            (constraints.positions or constraints.orientations)
-            and inside
-            and task.holds(end[None])[0]
-        ):
-            return Goal(index, end, task, lower, upper)
-    return Goal(0, end, None, end, end)
+    end = trajectory.positions[-1]
+    met = (goal_at(query.space, index, end) for index in range(len(query.problem.goals)))
+    return next(filter(None, met), Goal(0, end, None, end, end))
 
 
 def _group_of(robot: Robot, names: tuple[str, ...]) -> str:

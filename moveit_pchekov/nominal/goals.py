@@ -11,16 +11,11 @@ from ..model.arrays import Array
 from ..model.constraints import Constraints
 from ..model.plan import Hazard, Risk, Status
 from ..stopping import Deadline, Refusal
-from .ik import project, push_clear
+from .ik import Solutions, solve_task
 from .space import Space
 from .task import Task
 from .timing import standstill
 
-_SEEDS = 24
-_ROUNDS = 20
-_ENOUGH = 3
-_SAME = 0.2
-"""Solutions nearer to each other than this, in joint space, count as one."""
 _HAIR = 1e-5
 
 
@@ -53,10 +48,9 @@ def require_valid_start(space: Space) -> None:
     outside = np.flatnonzero((start < space.lower - 1e-7) | (start > space.upper + 1e-7))
     if len(outside):
         raise Refusal("no_path", f"The start breaks the path constraint on '{joints[outside[0]]}'.")
-    if not space.task.holds(start[None])[0]:
-        raise Refusal(
-            "no_path", f"The start misses, of the path constraints, {space.task.worst(start)}."
-        )
+    if not space.exact_task.holds(start[None])[0]:
+        missed = space.exact_task.worst(start)
+        raise Refusal("no_path", f"The start misses, of the path constraints, {missed}.")
 
 
 def solve_goal(
@@ -66,29 +60,43 @@ def solve_goal(
     problem = space.problem
     constraints = problem.goals[index]
     lower, upper, wanted = _joint_bounds(space, constraints)
-    task = Task(space.world, constraints, problem.path_constraints)
+    start, world = problem.start, space.world
     if constraints.positions or constraints.orientations:
-        start = problem.start
-        if (lower <= start).all() and (start <= upper).all() and task.holds(start[None])[0]:
-            return [Goal(index, start, task, lower, upper)]
-        solutions = _search(space, task, wanted, lower, upper, margin, seed, deadline)
-        return [Goal(index, q, task, lower, upper) for q in solutions]
+        if there := goal_at(space, index, start):
+            return [there]
+        task = Task(world, constraints, problem.path_constraints)
+        found = solve_task(space, task, wanted, (lower, upper), margin, seed, deadline)
+        return [Goal(index, q, task, lower, upper) for q in _free(space, task, found)]
 
-    given = np.array(
-        [any(c.joint == name for c in constraints.joints) for name in problem.group.joints]
-    )
-    valid = task.holds(wanted[None])[0]
-    if given.all() and not valid:
-        raise Refusal(
-            "goal_unreachable", f"The goal misses, of the path constraints, {task.worst(wanted)}."
-        )
-    if given.all():
+    task = space.exact_task
+    valid = not task or task.holds(wanted[None])[0]
+    if len(constraints.joints) == len(start):
+        if not valid:
+            reason = f"The goal misses, of the path constraints, {task.worst(wanted)}."
+            raise Refusal("goal_unreachable", reason)
         require_free(space, wanted, "goal")
-    elif not valid or space.world.contact(wanted):
-        lower, upper = np.where(given, wanted, lower), np.where(given, wanted, upper)
-        solutions = _search(space, task, wanted, lower, upper, margin, seed, deadline)
-        return [Goal(index, q, None, q, q) for q in solutions]
-    return [Goal(index, wanted, None, wanted, wanted)]
+        return [Goal(index, wanted, None, wanted, wanted)]
+
+    # The joints that the goal leaves open stay as they are, unless that is wrong or cramped.
+    ends = [wanted] if valid and not world.contact(wanted) else []
+    if not ends or len(world.contacts(wanted[None], margin).distance):
+        given = np.isin(problem.group.joints, [c.joint for c in constraints.joints])
+        bounds = np.where(given, wanted, lower), np.where(given, wanted, upper)
+        found = solve_task(space, task, wanted, bounds, margin, seed, deadline)
+        ends += list(found.free if ends else _free(space, task, found))
+    return [Goal(index, q, None, q, q) for q in ends]
+
+
+def goal_at(space: Space, index: int, q: Array) -> Goal | None:
+    """The request's goal number `index` with its end at `q`, if `q` meets it."""
+    constraints = space.problem.goals[index]
+    lower, upper = space.narrowed(constraints)
+    if (q < lower - _HAIR).any() or (q > upper + _HAIR).any():
+        return None
+    if not (constraints.positions or constraints.orientations):
+        return Goal(index, q, None, q, q)
+    task = Task(space.world, constraints, space.problem.path_constraints)
+    return Goal(index, q, task, lower, upper) if task.holds(q[None])[0] else None
 
 
 def _joint_bounds(space: Space, constraints: Constraints) -> tuple[Array, Array, Array]:
@@ -103,61 +111,22 @@ def _joint_bounds(space: Space, constraints: Constraints) -> tuple[Array, Array,
                 f"The goal puts '{c.joint}' at {c.position:.6g}, outside the range"
                 f" [{space.lower[j]:.6g}, {space.upper[j]:.6g}] that it is limited to.",
             )
-        wanted[j] = min(max(c.position, space.lower[j]), space.upper[j])
+        wanted[j] = min(max(space.wound(j, c.position), space.lower[j]), space.upper[j])
         lower[j], upper[j] = min(lower[j], wanted[j]), max(upper[j], wanted[j])
     return lower, upper, wanted
 
 
-def _search(
-    space: Space,
-    task: Task,
-    first: Array,
-    lower: Array,
-    upper: Array,
-    margin: float,
-    seed: int,
-    deadline: Deadline,
-) -> list[Array]:
-    """Distinct free solutions, nearest to the start first, from seeds that spread out from it."""
-    world, start = space.world, space.problem.start
-    random = np.random.default_rng(seed)
-    low, high = (bound.clip(lower, upper) for bound in space.around(start[None]))
-    turning = np.isinf(lower) & np.isinf(upper)
-    found: list[Array] = []
-    blocked = nearest = first[None][:0]
-    roomy = 0
-    for attempt in range(_ROUNDS):
-        deadline.check()
-        shares = np.linspace(0, 1, _SEEDS)[:, None] if attempt == 0 else 1.0
-        seeds = first + shares * (random.uniform(low, high, (_SEEDS, len(first))) - first)
-        q, met = project(task, seeds, lower, upper)
-        q = np.where(turning, start + (q - start + np.pi) % (2 * np.pi) - np.pi, q)
-        nearest, q = np.vstack([nearest, q]), _distinct(q[met], start)
-        if not len(q):
-            continue
-        pushed, met = push_clear(world, task, q, lower, upper, margin)
-        better = met & ~world.touching(pushed)
-        free = better | ~world.touching(q)
-        blocked, q = np.vstack([blocked, q[~free]]), np.where(better[:, None], pushed, q)[free]
-        found += list(q)
-        roomy += len(q) - len(np.unique(world.contacts(q, margin / 2, tolerance=2e-4).index))
-        if roomy >= _ENOUGH or (found and attempt >= (1 if roomy else 4)):
-            break
-    if found:
-        return list(_distinct(np.array(found), start))
-    for q in blocked[:1]:
+def _free(space: Space, task: Task, found: Solutions) -> Array:
+    """The free solutions, or a Refusal that says what stands in the way."""
+    if len(found.free):
+        return found.free
+    for q in found.blocked[:1]:
         require_free(space, q, "goal")
-    best = nearest[task.slacks(nearest).values.min(axis=1).argmax()]
+    best = found.missed[task.slacks(found.missed).values.min(axis=1).argmax()]
     raise Refusal(
         "goal_unreachable",
         f"No configuration reaches the goal: the best found misses {task.worst(best)}.",
     )
-
-
-def _distinct(q: Array, start: Array) -> Array:
-    q = q[np.argsort(np.linalg.norm(q - start, axis=1), kind="stable")]
-    repeats = np.tril(np.linalg.norm(q[:, None] - q, axis=2) < _SAME, -1).any(axis=1)
-    return np.asarray(q[~repeats])
 
 
 def _collision(space: Space, q: Array, end: str, hit: Hit) -> Refusal:

@@ -1,74 +1,93 @@
-"""Inverse kinematics: many configurations at once, moved on to a task and away from obstacles."""
+"""Collision-aware inverse kinematics: distinct free configurations that meet a task."""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..collision.world import World
 from ..model.arrays import Array, Mask
+from ..model.problem import Problem
+from ..stopping import Deadline
+from .space import Space
 from .task import Task
 
-_DEPTH = 0.01
-"""How far inside a wide region a solution is put. In a narrow one it goes to the middle."""
-_LONGEST_STEP = 0.7
-_AVOIDANCE = 0.3
-"""The weight of a metre of missing clearance against one of missing the task."""
+_SEEDS = 16
+"""In one round."""
+_MOST_ROUNDS = 60
+_ROUNDS_WHEN_CRAMPED = 6
+"""For as long as solutions are found, but too few with room around them."""
+_ENOUGH = 3
+_SAME = 0.2
+"""Solutions nearer to each other than this, in joint space, count as one."""
+_WHOLE_TURN = 2 * np.pi - 0.01
 
 
-def project(
-    task: Task, q: Array, lower: Array, upper: Array, iterations: int = 30
-) -> tuple[Array, Mask]:
-    """Configurations (k, n) near the given ones within the bounds, and which meet the task."""
-    q = q.clip(lower, upper)
-    open_ = np.arange(len(q) if task else 0)
-    for _ in range(iterations):
-        if not len(open_):
+class Solutions(NamedTuple):
+    """Configurations (k, n) that meet the task and are free, that collide, and that miss it."""
+
+    free: Array
+    blocked: Array
+    missed: Array
+
+
+def solve_task(
+    space: Space,
+    task: Task,
+    first: Array,
+    bounds: tuple[Array, Array],
+    margin: float,
+    seed: int,
+    deadline: Deadline,
+) -> Solutions:
+    """From seeds that spread out from `first`, until a few have `margin` metres around them.
+
+    The free solutions that are nearest to the start come first.
+    """
+    world, start, random = space.world, space.problem.start, np.random.default_rng(seed)
+    low, high = (bound.clip(*bounds) for bound in space.around(start[None]))
+    turning = _turning(space.problem, *bounds)
+    unwound = np.where(turning, -np.inf, bounds[0]), np.where(turning, np.inf, bounds[1])
+    free = blocked = missed = seen = first[None][:0]
+    roomy = repeats = 0
+    for round_ in range(1, _MOST_ROUNDS + 1):
+        deadline.check()
+        shares = np.linspace(0, 1, _SEEDS)[:, None] if round_ == 1 else 1.0
+        seeds = first + shares * (low + (high - low) * random.random((_SEEDS, len(first))) - first)
+        q, met = task.project(seeds, *unwound)
+        if turning.any():
+            q, met = task.project(_wound(q, start, turning, *bounds), *bounds, 3)
+        missed, q = np.vstack([missed, q[~met]]), _distinct(q[met], seen, start)
+        repeats += 0 if len(q) else int(met.sum())
+        if len(q):
+            pushed, clearances = task.kernel.push_clear(q, *bounds, margin)
+            worse, was_blocked = world.touching(np.vstack([pushed, q])).reshape(2, -1)
+            roomy += int((clearances > margin / 2).sum())
+            free = np.vstack([free, pushed[~worse], q[worse & ~was_blocked]])
+            blocked, seen = np.vstack([blocked, q[worse & was_blocked]]), np.vstack([seen, q])
+        # An arm with no joint to spare has few solutions, and soon finds only those again.
+        if len(free) and (roomy >= _ENOUGH or repeats > _SEEDS or round_ >= _ROUNDS_WHEN_CRAMPED):
             break
-        hessians, pulls, errors, done = _normal_equations(task, q[open_])
-        open_, at = open_[~done], q[open_[~done]]
-        q[open_] = _step(
-            at, hessians[~done], pulls[~done], 0.1 * errors[~done] + 1e-9, lower, upper
-        )
-    met = np.ones(len(q), bool)
-    if len(open_):
-        met[open_] = task.holds(q[open_])
-    return q, met
+    return Solutions(_distinct(free, seen[:0], start), blocked, missed)
 
 
-def push_clear(
-    world: World, task: Task, q: Array, lower: Array, upper: Array, margin: float
-) -> tuple[Array, Mask]:
-    """As `project`, but using the freedom that the task leaves to gain `margin` of clearance."""
-    for _ in range(6):
-        near = world.contacts(q, margin, tolerance=2e-4)
-        if not len(near.distance):
-            break
-        hessians, pulls = np.zeros((len(q), q.shape[1], q.shape[1])), np.zeros_like(q)
-        if task:
-            hessians, pulls, _, _ = _normal_equations(task, q)
-        rows, missing = _AVOIDANCE * near.gradient, _AVOIDANCE * (1.1 * margin - near.distance)
-        np.add.at(hessians, near.index, rows[:, :, None] * rows[:, None])
-        np.add.at(pulls, near.index, rows * missing[:, None])
-        q = _step(q, hessians, pulls, np.full(len(q), 1e-4), lower, upper)
-    return project(task, q, lower, upper, 10)
+def _turning(problem: Problem, lower: Array, upper: Array) -> Mask:
+    """The joints that reach every angle, and that a whole turn brings back to the same pose."""
+    joints = problem.robot.joints
+    leaders = {joint.mimic.joint for joint in joints.values() if joint.mimic}
+    hinges = [joints[n].kind != "prismatic" and n not in leaders for n in problem.group.joints]
+    return np.asarray((upper - lower > _WHOLE_TURN) & hinges)
 
 
-def _normal_equations(task: Task, q: Array) -> tuple[Array, Array, Array, Mask]:
-    values, gradients, rooms = task.slacks(q)
-    depths = np.minimum(rooms, _DEPTH)
-    missing = np.maximum(depths - values, 0)
-    rows = (gradients * (values <= depths)[..., None]).swapaxes(1, 2)
-    pulls = (rows @ missing[..., None])[..., 0]
-    done = (missing <= 0.6 * depths).all(axis=1)
-    return rows @ gradients, pulls, np.square(missing).sum(axis=1), done
+def _wound(q: Array, start: Array, turning: Mask, lower: Array, upper: Array) -> Array:
+    """The same poses, with the turning joints as near to the start as their bounds allow."""
+    turns = np.rint((start - q) / (2 * np.pi))
+    turns = turns.clip(np.ceil((lower - q) / (2 * np.pi)), np.floor((upper - q) / (2 * np.pi)))
+    return np.asarray(q + 2 * np.pi * turns * turning)
 
 
-def _step(
-    q: Array, hessians: Array, pulls: Array, damping: Array, lower: Array, upper: Array
-) -> Array:
-    """A Levenberg-Marquardt step, in which a joint that is pushed against its bound stays."""
-    stuck = ((q <= lower) & (pulls < 0)) | ((q >= upper) & (pulls > 0))
-    diagonal = (damping[:, None] + 1e6 * stuck)[:, None] * np.eye(q.shape[1])
-    steps = np.linalg.solve(hessians + diagonal, pulls[..., None])[..., 0]
-    longest = np.abs(steps).max(axis=1, keepdims=True, initial=_LONGEST_STEP)
-    return np.asarray((q + steps * (_LONGEST_STEP / longest)).clip(lower, upper))
+def _distinct(q: Array, known: Array, start: Array) -> Array:
+    """Those that are like no known or nearer one, nearest to the start first."""
+    q = q[np.argsort(np.square(q - start).sum(axis=1), kind="stable")]
+    alike = np.square(q[:, None] - np.vstack([known, q])).sum(axis=2) < _SAME**2
+    return np.asarray(q[alike.argmax(axis=1) == len(known) + np.arange(len(q))] if len(q) else q)

@@ -17,9 +17,8 @@ from ..model.arrays import Array, Indices
 from ..stopping import Deadline
 from . import spline
 from .goals import Goal
-from .ik import project
-from .regions import Slacks
 from .space import Space
+from .task import Slacks
 
 _SPANS = 3
 """In each segment of the spline."""
@@ -172,7 +171,7 @@ class Optimizer:
     def _keep_goal(self, trial: Array, control: Array) -> Array:
         goal = self._goal
         if goal.task:
-            end, met = project(goal.task, trial[-1:], goal.lower, goal.upper, 6)
+            end, met = goal.task.project(trial[-1:], goal.lower, goal.upper, 6)
             trial[-1] = end[0] if met[0] else control[-1]
         return trial
 

@@ -12,10 +12,8 @@ from .. import _kernel
 from ..collision.world import NO_CLEARANCE, Clearance
 from ..model.arrays import Array
 from ..stopping import Deadline
-from . import spline
-from .constrained_trees import ConstrainedTrees
+from . import constrained_paths
 from .goals import Goal
-from .ik import project
 from .roadmap import Roadmap
 from .roadmap_query import RoadmapQuery
 from .space import Space
@@ -83,15 +81,12 @@ class Routes:
         return query.paths(self._origin, goal.q)
 
     def _direct(self, goal: Goal) -> Array | None:
-        space, corners = self._space, np.array([self._origin, goal.q])
+        space = self._space
+        corners: Array | None = np.array([self._origin, goal.q])
         if space.task:
-            steps = 3 + int(spline.length(corners) / 0.15)
-            corners, met = project(
-                space.task, np.linspace(*corners, steps), space.lower, space.upper
-            )
-            corners[0], corners[-1] = self._origin, goal.q
-            if not met.all() or np.linalg.norm(np.diff(corners, axis=0), axis=1).max() > 0.5:
-                return None
+            corners = constrained_paths.bent_line(space, self._origin, goal.q)
+        if corners is None:
+            return None
         return corners if space.world.lines_free(corners[:-1], corners[1:]).all() else None
 
     def _from_trees(self, clearance: Clearance) -> Iterator[Route]:
@@ -113,19 +108,11 @@ class Routes:
 
     def _grow(self, clearance: Clearance, budget: int, seed: int) -> Array | None:
         space, starts, goals = self._space, self._ends[:1], self._ends[1:]
-        trees = (
-            ConstrainedTrees(space, starts, goals, clearance, seed)
-            if space.task
-            else _kernel.Trees(
-                space.world.kernel,
-                starts,
-                goals,
-                *space.around(self._ends),
-                clearance,
-                _STRIDE,
-                seed,
-            )
-        )
+        bounds = space.around(self._ends)
+        stride = constrained_paths.STRIDE if space.task else _STRIDE
+        trees = _kernel.Trees(space.world.kernel, starts, goals, *bounds, clearance, stride, seed)
+        if space.task:
+            trees.keep_to(space.task.kernel)
         for _ in range(budget // _EXTENSIONS_AT_ONCE):
             self._deadline.check()
             if len(found := trees.grow(_EXTENSIONS_AT_ONCE)):
@@ -133,6 +120,6 @@ class Routes:
         return None
 
     def _shorten(self, corners: Array, clearance: Clearance) -> Array:
-        if self._space.task:  # A shortcut would leave the constraints.
-            return corners
+        if self._space.task:
+            return constrained_paths.shorten(self._space, corners, clearance, self._seed)
         return self._space.world.kernel.shorten(corners, clearance, _SHORTCUTS, self._seed)

@@ -2,125 +2,108 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
+from .. import _kernel
 from ..collision.world import World
-from ..model.arrays import Array, Mask
+from ..model.arrays import Array, Mask, Pose
 from ..model.constraints import Constraints, OrientationConstraint, PositionConstraint
-from .regions import Slacks, region_slacks, two_sided
+from ..model.poses import IDENTITY, shift
+from .regions import TIGHTEST, kernel_region
 
 _NO_BOUND = 1e3
 
+Anchor = tuple[int, Pose]
+"""A frame of the kernel, and a pose in it."""
+
+
+class Slacks(NamedTuple):
+    """Conditions at k configurations, each of which holds where its value is not negative.
+
+    Attributes:
+        values: In metres or radians, (k, m).
+        gradients: (k, m, n).
+        rooms: The value of each condition in the middle of what it allows, (k, m).
+    """
+
+    values: Array
+    gradients: Array
+    rooms: Array
+
 
 class Task:
-    """The position and orientation constraints of one or more Constraints, which must all hold."""
+    """The position and orientation constraints of one or more Constraints, which must all hold.
 
-    def __init__(self, world: World, *constraints: Constraints) -> None:
-        self._world = world
-        self._parts = [part for c in constraints for part in (*c.positions, *c.orientations)]
+    An angle whose tolerance is at least `any_angle` is not bounded at all.
+    """
+
+    def __init__(self, world: World, *constraints: Constraints, any_angle: float = np.pi) -> None:
+        positions = [part for c in constraints for part in c.positions]
+        orientations = [part for c in constraints for part in c.orientations]
+        self._parts = [("position", part.link, "m") for part in positions]
+        self._parts += [("orientation", part.link, "rad") for part in orientations]
+        self.kernel = _kernel.Task(
+            world.kernel,
+            [_position(world, part) for part in positions],
+            [_orientation(world, part, any_angle) for part in orientations],
+        )
 
     def __bool__(self) -> bool:
         return bool(self._parts)
 
     def slacks(self, q: Array) -> Slacks:
         """Six conditions for each constraint at the configurations (k, n)."""
-        located = {(c.link, c.frame): self._locate(q, c.link, c.frame) for c in self._parts}
-        parts = [
-            _position(c, *located[c.link, c.frame])
-            if isinstance(c, PositionConstraint)
-            else _orientation(c, *located[c.link, c.frame])
-            for c in self._parts
-        ]
-        return Slacks(*(np.concatenate(column, axis=1) for column in zip(*parts, strict=True)))
+        return Slacks(*self.kernel.slacks(q))
 
     def holds(self, q: Array) -> Mask:
         """Which of the configurations (k, n) meet all constraints."""
-        if not self:
-            return np.ones(len(q), bool)
-        return np.asarray((self.slacks(q).values >= -1e-9).all(axis=1))
+        return np.asarray((self.slacks(q).values >= 0).all(axis=1))
 
     def worst(self, q: Array) -> str:
         """The constraint that one configuration misses most, in words."""
         values = self.slacks(q[None]).values[0]
-        part = self._parts[int(values.argmin()) // 6]
-        kind, unit = (
-            ("position", "m") if isinstance(part, PositionConstraint) else ("orientation", "rad")
-        )
-        return f"the {kind} constraint on '{part.link}' by {-values.min():.3g} {unit}"
+        kind, link, unit = self._parts[int(values.argmin()) // 6]
+        return f"the {kind} constraint on '{link}' by {-values.min():.3g} {unit}"
 
-    def _locate(self, q: Array, link: str, frame: str | None) -> tuple[Array, Array]:
-        poses, jacobians = self._world.locate(q, link)
-        if frame is None:
-            return poses, jacobians
-        bases, base_jacobians = self._world.locate(q, frame)
-        jacobians = jacobians - base_jacobians
-        jacobians[:, :3] -= _spin(base_jacobians, poses[:, :3, 3] - bases[:, :3, 3])
-        back = bases[:, None, :3, :3].swapaxes(2, 3)
-        turned = back @ jacobians.reshape(len(q), 2, 3, -1)
-        return np.linalg.inv(bases) @ poses, turned.reshape(jacobians.shape)
+    def project(
+        self, q: Array, lower: Array, upper: Array, iterations: int = 40
+    ) -> tuple[Array, Mask]:
+        """Configurations (k, n) near the given ones within the bounds, and which meet the task."""
+        return self.kernel.project(q, lower, upper, iterations)
 
 
-def _skew(vectors: Array) -> Array:
-    matrices = np.zeros((len(vectors), 3, 3))
-    matrices[:, [2, 0, 1], [1, 2, 0]] = vectors
-    return matrices - matrices.swapaxes(1, 2)
-
-
-def _spin(jacobians: Array, arms: Array) -> Array:
-    """The velocity (k, 3, n) that the angular part of Jacobians gives to points at `arms`."""
-    return np.asarray(-_skew(arms) @ jacobians[:, 3:])
-
-
-def _position(constraint: PositionConstraint, poses: Array, jacobians: Array) -> Slacks:
-    arms = poses[:, :3, :3] @ constraint.offset
-    points, velocities = poses[:, :3, 3] + arms, jacobians[:, :3] + _spin(jacobians, arms)
-    options = []
-    for region in constraint.regions:
-        rotation = region.pose[:3, :3]
-        values, normals, rooms = region_slacks(
-            region.shape, (points - region.pose[:3, 3]) @ rotation
-        )
-        options.append(Slacks(values, normals @ rotation.T @ velocities, rooms))
-    if len(options) == 1:
-        return options[0]
-    best = (
-        np.argmax([option.values.min(axis=1) for option in options], axis=0),
-        np.arange(len(points)),
+def _position(
+    world: World, constraint: PositionConstraint
+) -> tuple[Anchor, Anchor, list[tuple[Pose, Array, int, float]]]:
+    return (
+        _anchor(world, constraint.link, shift(constraint.offset)),
+        _anchor(world, constraint.frame, IDENTITY),
+        [kernel_region(region) for region in constraint.regions],
     )
-    return Slacks(*(np.array(column)[best] for column in zip(*options, strict=True)))
 
 
-def _orientation(constraint: OrientationConstraint, poses: Array, jacobians: Array) -> Slacks:
-    errors = constraint.target.T @ poses[:, :3, :3] @ constraint.offset
-    spins = constraint.target.T @ jacobians[:, 3:]
-    if constraint.parameterization == "euler":
-        angles, rates = _euler_angles(errors)
-    else:
-        angles, rates = _rotation_vectors(errors)
-        angles, rates = angles @ constraint.axes.T, constraint.axes @ rates
-    bounds = np.where(constraint.tolerances >= np.pi, _NO_BOUND, constraint.tolerances)
-    return two_sided(angles, rates @ spins, bounds)
+def _orientation(
+    world: World, constraint: OrientationConstraint, any_angle: float
+) -> tuple[Anchor, Anchor, Array, Pose | None]:
+    tolerances = np.maximum(constraint.tolerances, TIGHTEST)
+    return (
+        _anchor(world, constraint.link, _turned(constraint.offset)),
+        _anchor(world, constraint.frame, _turned(constraint.target)),
+        np.where(tolerances >= any_angle, _NO_BOUND, tolerances),
+        None if constraint.parameterization == "euler" else _turned(constraint.axes),
+    )
 
 
-def _euler_angles(rotations: Array) -> tuple[Array, Array]:
-    """Intrinsic x-y-z angles (k, 3), and the matrices that take angular velocity to their rates."""
-    r = rotations.transpose(1, 2, 0)
-    x, z = np.arctan2(-r[1, 2], r[2, 2]), np.arctan2(-r[0, 1], r[0, 0])
-    sin_y = r[0, 2].clip(-1, 1)
-    cos_y = np.maximum(np.sqrt(1 - sin_y**2), 1e-2)
-    rates = np.zeros_like(rotations)
-    rates[:, 1, 1], rates[:, 1, 2] = np.cos(x), np.sin(x)
-    rates[:, 2, 1], rates[:, 2, 2] = -np.sin(x) / cos_y, np.cos(x) / cos_y
-    rates[:, 0] = [1, 0, 0] - sin_y[:, None] * rates[:, 2]
-    return np.column_stack([x, np.arcsin(sin_y), z]), rates
+def _anchor(world: World, link: str | None, pose: Pose) -> Anchor:
+    if link is None:
+        return 0, pose
+    frame, anchor = world.anchors[link]
+    return frame, anchor @ pose
 
 
-def _rotation_vectors(rotations: Array) -> tuple[Array, Array]:
-    """Rotation vectors (k, 3), and the matrices that take angular velocity to their rates."""
-    from scipy.spatial.transform import Rotation
-
-    vectors = Rotation.from_matrix(rotations).as_rotvec()
-    angles = np.maximum(np.linalg.norm(vectors, axis=1), 1e-3)[:, None, None]
-    skew = _skew(vectors)
-    bend = (1 - angles / 2 / np.tan(angles / 2)) / angles**2
-    return vectors, np.eye(3) - skew / 2 + bend * (skew @ skew)
+def _turned(rotation: Array) -> Pose:
+    pose = IDENTITY.copy()
+    pose[:3, :3] = rotation
+    return pose

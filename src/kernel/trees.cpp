@@ -65,6 +65,10 @@ void Trees::deflect(const Contacts& walls, const double* q, double* step) const 
   }
 }
 
+bool Trees::constrain(double* q) const {
+  return !task_ || InverseKinematics(*task_, lower_.data(), upper_.data()).project(q, 20);
+}
+
 int Trees::advance(Tree& tree, int node, const double* target, int strides) const {
   bool sliding = false;
   double slide = stride_ / 2;
@@ -84,7 +88,11 @@ int Trees::advance(Tree& tree, int node, const double* target, int strides) cons
       deflect(*tree.walls[node], from, to);
     }
     for (int j = 0; j < n_; ++j) to[j] += from[j];
-    if (distance(n_, to, target) < 1e-9) std::copy_n(target, n_, to);
+    if (distance(n_, to, target) < 1e-9) {
+      std::copy_n(target, n_, to);
+    } else if (!constrain(to) || distance(n_, from, to) > 2 * stride_) {
+      break;
+    }
     if (distance(n_, to, target) > gap * (1 - kLeastGain * share)) break;
     if (line_is_free(*world_, from, to, clearance_)) {
       const bool open = sliding && tree.walls[node]->distance.empty();
@@ -107,6 +115,7 @@ Path Trees::grow(int extensions) {
     double target[kMaxJoints];
     for (int j = 0; j < n_; ++j)
       target[j] = lower_[j] + random_.uniform() * (upper_[j] - lower_[j]);
+    if (!constrain(target)) continue;
     const int node = nearest(tree, target), fresh = advance(tree, node, target, kStrides);
     if (fresh == node) continue;
     std::copy_n(&tree.nodes[fresh * n_], n_, target);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "contacts.hpp"
+#include "ik.hpp"
 #include "random.hpp"
 #include "sweep.hpp"
 
@@ -16,6 +17,8 @@ class Trees {
   Trees(std::shared_ptr<const World> world, const Path& starts, const Path& goals, Path lower,
         Path upper, Clearance clearance, double stride, uint64_t seed);
 
+  // Every new node will meet the task.
+  void keep_to(std::shared_ptr<Task> task) { task_ = std::move(task); }
   // Tries that many more extensions. Returns a path from a start to a goal, or an empty one.
   Path grow(int extensions);
 
@@ -31,9 +34,12 @@ class Trees {
   int advance(Tree& tree, int node, const double* target, int strides) const;
   // Turns a step from `q` so that it keeps off the walls and within the bounds.
   void deflect(const Contacts& walls, const double* q, double* step) const;
+  // Moves a configuration on to the task, if it can.
+  bool constrain(double* q) const;
   Path join(int from_start, int from_goal) const;
 
   std::shared_ptr<const World> world_;
+  std::shared_ptr<const Task> task_;
   int n_;
   Path lower_, upper_;
   Clearance clearance_;

@@ -53,6 +53,7 @@ auto unlocked(Work work) {
 
 void bind_geometry(py::module_& module);
 void bind_queries(py::module_& module);
+void bind_tasks(py::module_& module);
 void bind_numerics(py::module_& module);
 
 }  // namespace pchekov

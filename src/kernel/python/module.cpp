@@ -50,5 +50,6 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("use_instruction_set", use_instruction_set);
   bind_geometry(module);
   bind_queries(module);
+  bind_tasks(module);
   bind_numerics(module);
 }

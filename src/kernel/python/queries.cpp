@@ -81,10 +81,10 @@ std::optional<std::tuple<double, int, int>> curve_hit(const World& world, const 
 }
 
 py::tuple contacts(const World& world, const Doubles& q, bool swept, double range, double tolerance,
-                   double hull_slack) {
+                   double hull_slack, double precise) {
   const double* data = configurations(world, q);
   const Contacts found = unlocked([&, count = q.shape(0)] {
-    return find_contacts(world, data, count, {swept, range, tolerance, hull_slack});
+    return find_contacts(world, data, count, {swept, range, tolerance, hull_slack, precise});
   });
   return py::make_tuple(to_array(found.index), to_array(found.fraction), to_array(found.a),
                         to_array(found.b), to_array(found.distance),
@@ -156,10 +156,11 @@ void bind_queries(py::module_& module) {
       .def("touching", touching)
       .def("lines_free", lines_free)
       .def("curve_hit", curve_hit)
-      .def("contacts", contacts)
+      .def("contacts", contacts, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg() = kInfinity)
       .def("shorten", shortened);
   py::class_<Trees>(module, "Trees")
       .def(py::init(&make_trees))
+      .def("keep_to", &Trees::keep_to)
       .def("grow", [](Trees& trees, int count) {
         return to_array(unlocked([&] { return trees.grow(count); }));
       });
