@@ -19,6 +19,7 @@ from ..model.scene import Scene
 from .baxter import GROUP, TIP, baxter
 from .scenes import SCENES, Place, environment
 
+POSITION_TOLERANCE, ANGLE_TOLERANCE = 1e-3, 1e-2
 _PLANNING_TIME = 60.0
 """So long that no result depends on how busy the machine is."""
 _TILT = np.radians(45)
@@ -49,9 +50,10 @@ class Case:
 
     @property
     def request(self) -> Request:
-        """From the start to the goal pose, within 1 mm and 0.01 rad."""
+        """From the start to the goal pose."""
         pose = setting(self.name)[1].locate(self.witness[None], TIP)[0][0]
-        goal = pose_goal(pose[:3, 3], Rotation.from_matrix(pose[:3, :3]).as_quat())
+        orientation = Rotation.from_matrix(pose[:3, :3]).as_quat()
+        goal = pose_goal(pose[:3, 3], orientation, TIP, "", POSITION_TOLERANCE, ANGLE_TOLERANCE)
         return Request(GROUP, self.start, goal, planning_time=_PLANNING_TIME)
 
 

@@ -6,18 +6,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ..model.arrays import Array
 from ..model.trajectory import Trajectory
+from ..nominal import spline
 from ..risk.bounds import lower_bound, upper_bound
 from ..risk.executions import simulate, whole_blocks
 from ..risk.forecast import Forecast
 from ..risk.noise import NoiseModel
-from .cases import Case, setting
+from .baxter import TIP
+from .cases import ANGLE_TOLERANCE, POSITION_TOLERANCE, Case, setting
 
 BAXTER_ACCURACY = 0.0044
 """In rad. The paper also uses a half and a quarter of it."""
 
+_RESOLUTION = 0.002
+_HAIR = 1e-6
 _LOOKS = (256, 2048, 8192)
 _UNDECIDED = 0.01
 _SIGNIFICANCE = 1e-4
@@ -70,6 +75,21 @@ def judge(forecast: Forecast, limit: float | None = None, seed: int = 0) -> Outc
         if limit is None or not lower_bound(*counts) <= limit <= upper_bound(*counts):
             break
     return Outcome(collisions, executions)
+
+
+def is_solution(case: Case, corners: Array) -> bool:
+    """Whether straight lines lead from the start to the goal pose, free at every 0.002 rad."""
+    problem, world = setting(case.name)
+    q = spline.resample(corners, 2 + int(spline.length(corners) / _RESOLUTION))
+    reached, wanted = world.locate(np.array([q[-1], case.witness]), TIP)[0]
+    turn = Rotation.from_matrix(wanted[:3, :3].T @ reached[:3, :3]).as_euler("XYZ")
+    return bool(
+        np.abs(q[0] - case.start).max() < _HAIR
+        and np.linalg.norm(reached[:3, 3] - wanted[:3, 3]) < POSITION_TOLERANCE + _HAIR
+        and np.abs(turn).max() < ANGLE_TOLERANCE + _HAIR
+        and ((problem.lower - _HAIR < q) & (q < problem.upper + _HAIR)).all()
+        and not world.touching(q).any()
+    )
 
 
 def end_risks(forecast: Forecast, samples: int = 2000) -> tuple[float, float]:

@@ -68,45 +68,46 @@ def _pole() -> Environment:
     scene = _scene(
         {
             "table": _TABLE,
-            "right_box": _standing(0.78, 0.02, _TOP, 0.14, 0.14),
-            "left_box": _standing(0.78, 0.58, _TOP, 0.14, 0.14),
+            "right_box": _standing(0.76, 0.06, _TOP, 0.18, 0.2),
+            "left_box": _standing(0.76, 0.54, _TOP, 0.18, 0.2),
         }
-    ).with_object("pole", Cylinder(0.02, 0.7), (0.78, 0.3, _TOP + 0.35))
-    low = _TOP + 0.01, _TOP + 0.22
+    ).with_object("pole", Cylinder(0.02, 0.8), (0.7, 0.3, _TOP + 0.4))
+    low = _TOP + 0.01, _TOP + 0.25
     return Environment(
         scene,
         (
-            Place(((0.55, 0.95), (-0.15, 0.3), low), _DOWN),
-            Place(((0.55, 0.95), (0.3, 0.75), low), _DOWN),
+            Place(((0.6, 0.95), (-0.1, 0.3), low), _DOWN),
+            Place(((0.6, 0.95), (0.3, 0.7), low), _DOWN),
         ),
     )
 
 
 def _container() -> Environment:
-    inside = (0.55, 0.95), (0.05, 0.55)
+    inside = (0.58, 0.9), (0.13, 0.53)
     scene = _scene(
         {
             "table": _TABLE,
-            **_walls("container", *inside, (_TOP, _TOP + 0.26), 0.015),
-            "inner_box_1": _standing(0.66, 0.17, _TOP, 0.09, 0.09),
-            "inner_box_2": _standing(0.84, 0.42, _TOP, 0.1, 0.12),
-            "outer_box_1": _standing(0.66, 0.76, _TOP, 0.12, 0.12),
-            "outer_box_2": _standing(0.68, -0.16, _TOP, 0.1, 0.14),
+            **_walls("container", *inside, (_TOP, _TOP + 0.34), 0.015),
+            "open_lid": (inside[0], (0.53, 0.545), (_TOP + 0.34, _TOP + 0.8)),
+            "inner_box_1": _standing(0.66, 0.21, _TOP, 0.09, 0.09),
+            "inner_box_2": _standing(0.82, 0.42, _TOP, 0.1, 0.12),
+            "outer_box_1": _standing(0.68, 0.78, _TOP, 0.12, 0.12),
+            "outer_box_2": _standing(0.68, -0.1, _TOP, 0.1, 0.14),
         }
     )
-    low = _TOP + 0.01, _TOP + 0.2
+    low = _TOP + 0.01, _TOP + 0.16
     return Environment(
         scene,
         (
             Place((*inside, low), _DOWN),
-            Place(((0.5, 0.9), (0.58, 0.9), low), _DOWN),
-            Place(((0.5, 0.85), (-0.25, 0.02), low), _DOWN),
+            Place(((0.62, 0.92), (0.55, 0.76), low), _DOWN),
+            Place(((0.6, 0.88), (-0.1, 0.11), low), _DOWN),
         ),
     )
 
 
 def _shelf() -> Environment:
-    x, y, spacing = (0.9, 1.25), (-0.2, 0.8), 0.28
+    x, y, spacing = (0.8, 1.2), (-0.2, 0.8), 0.27
     levels = [FLOOR + 0.1 + spacing * level for level in range(7)]
     z = FLOOR, levels[-1] + spacing
     boxes: dict[str, Extent] = {
@@ -121,7 +122,7 @@ def _shelf() -> Environment:
             across = y[0] + 0.12 + 0.33 * slot + 0.05 * (level % 3)
             depth = x[0] + 0.1 + 0.05 * ((level + slot) % 3)
             boxes[f"box_{level}_{slot}"] = _standing(depth, across, height, 0.09, 0.13)
-    places = (Place(((0.92, 1.12), y, (h, h + spacing - 0.02)), _AHEAD) for h in levels[2:6])
+    places = (Place(((0.9, 1.12), y, (h, h + spacing - 0.02)), _AHEAD) for h in levels[2:6])
     return Environment(_scene(boxes), tuple(places))
 
 
@@ -138,19 +139,21 @@ def _kitchen() -> Environment:
             **_walls("sink", *sink, (_TOP - 0.16, _TOP), 0.02),
             "tap": ((1.06, 1.09), (0.11, 0.14), (_TOP - 0.16, _TOP + 0.28)),
             "spout": ((0.9, 1.06), (0.11, 0.14), (_TOP + 0.25, _TOP + 0.28)),
-            "cupboard": ((0.88, 1.2), (-0.7, 0.2), (0.45, 1.1)),
-            "rack_bottom": ((0.88, 1.2), (0.2, 0.85), (0.45, 0.47)),
-            "rack_top": ((0.88, 1.2), (0.2, 0.85), (0.78, 1.1)),
-            "rack_side": ((0.88, 1.2), (0.85, 0.87), (0.45, 1.1)),
+            "cupboard": ((0.8, 1.2), (-0.7, 0.2), (0.3, 1.1)),
+            "rack_bottom": ((0.8, 1.2), (0.2, 0.85), (0.3, 0.32)),
+            "rack_top": ((0.8, 1.2), (0.2, 0.85), (0.62, 1.1)),
+            "rack_side": ((0.8, 1.2), (0.85, 0.87), (0.3, 1.1)),
+            "open_door": ((0.55, 0.8), (0.85, 0.87), (0.3, 1.1)),
             "microwave": ((0.0, 0.45), (1.13, 1.45), (_TOP, _TOP + 0.28)),
             "fridge": ((-0.75, -0.12), (0.9, 1.45), (FLOOR, 0.9)),
         }
     )
     for name, radius, height, (x, y, z) in (
+        ("post", 0.025, 1.45, (0.62, 0.39, _TOP)),
         ("kettle", 0.08, 0.22, (0.85, 0.62, _TOP)),
         ("pot", 0.11, 0.13, (0.72, 0.98, _TOP)),
         ("mug", 0.04, 0.1, (0.3, 1.03, _TOP)),
-        ("jar", 0.045, 0.15, (1.0, 0.5, 0.47)),
+        ("jar", 0.045, 0.15, (0.95, 0.5, 0.32)),
     ):
         scene = scene.with_object(name, Cylinder(radius, height), (x, y, z + height / 2))
     low = _TOP + 0.01, _TOP + 0.2
@@ -160,7 +163,7 @@ def _kitchen() -> Environment:
             Place((*sink, (_TOP - 0.15, _TOP + 0.02)), _DOWN),
             Place(((0.6, 0.95), (0.4, 0.9), low), _DOWN),
             Place(((0.05, 0.55), (0.95, 1.12), low), _LEFT),
-            Place(((0.9, 1.1), (0.2, 0.85), (0.48, 0.76)), _AHEAD),
+            Place(((0.92, 1.12), (0.2, 0.85), (0.33, 0.6)), _AHEAD),
         ),
     )
 

@@ -15,7 +15,12 @@ from ..parallel import Progress, map_jobs
 from .cases import Case, make_case
 from .scenes import SCENES
 
-SUITES = {"deterministic": "deterministic", "risk": "risks"}
+SUITES = {
+    "deterministic": "deterministic",
+    "risk": "risks",
+    "refinement": "refinement",
+    "execution": "executions",
+}
 """By name, modules beside this one, each with `run(bench: Bench) -> Result`."""
 
 Job = TypeVar("Job")
@@ -90,3 +95,11 @@ def mean(values: Iterable[float]) -> float | None:
     """The mean, or None of nothing."""
     listed = list(values)
     return sum(listed) / len(listed) if listed else None
+
+
+def grouped(records: Iterable[Record], *keys: str) -> dict[tuple[Any, ...], list[Record]]:
+    """The records by their values under the keys, in the order in which those first appear."""
+    groups: dict[tuple[Any, ...], list[Record]] = {}
+    for record in records:
+        groups.setdefault(tuple(record[key] for key in keys), []).append(record)
+    return groups

@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..bench.baxter import baxter
 from ..bench.results import as_json, as_markdown
+from ..bench.risks import scene_of
 from ..bench.roadmaps import roadmap_file
 from ..bench.scenes import SCENES
 from ..bench.suite import SUITES, Bench
@@ -63,7 +63,8 @@ def run(arguments: Namespace) -> int:
             raise InputError("the output would overwrite a model file", str(path))
     queries, rival_queries, time_limit = SIZES[arguments.size]
     scenes = tuple(dict.fromkeys(arguments.scene or SCENES))
-    baxter()
+    for model in arguments.model:
+        scene_of(model)
     for scene in scenes:
         roadmap_file(scene)
     results = {}

@@ -1,8 +1,8 @@
-"""The paper's own planning phase: fixed steps of margin, an estimate at each step, no certificate."""
+"""The paper's own planning phase: fixed steps of margin, a test of each step, no certificate."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -27,6 +27,8 @@ _WAYPOINTS = 30
 """The stretches of a path that each have a margin of their own."""
 _BORDERS = np.arange(1, _WAYPOINTS) / _WAYPOINTS
 _ITERATIONS = 12
+_SETBACKS = 2
+"""The search ends after so many iterations that found nothing safer."""
 _ROUTES = 6
 
 
@@ -40,24 +42,36 @@ def plan_as_published(query: Query, limit: float) -> Plan:
         assert trajectory is not None
         return _plan(query, Candidate.of(query, trajectory, limit), limit)
 
-    margins, shares = np.full(_WAYPOINTS, MARGIN), None
-    for _ in range(_ITERATIONS):
+    safest, setbacks = None, 0
+    for candidate in islice(_iterations(query, motion, limit), _ITERATIONS):
+        if _passes(candidate):
+            return _plan(query, candidate, limit)
+        if safest is None or candidate.risks.sum() < safest.risks.sum():
+            safest = candidate
+        else:
+            setbacks += 1
+        if setbacks == _SETBACKS or candidate.risks[0] > limit:  # No margin moves the start.
+            break
+    assert safest is not None
+    return _plan(query, safest, limit)
+
+
+def _iterations(query: Query, motion: Motion | None, limit: float) -> Iterator[Candidate]:
+    """Estimate; widen the margins of the violated steps; reallocate; optimize; and again."""
+    margins, shares = np.full(_WAYPOINTS, MARGIN), allocation.uniform(limit, _WAYPOINTS)
+    while motion is not None:
         forecast = query.forecast(motion.trajectory)
         risks = query.estimator(forecast)
-        steps = len(risks)
-        shares = (
-            allocation.uniform(limit, steps)
-            if shares is None
-            else allocation.stretch(shares, steps)
-        )
-        candidate, violated = Candidate(forecast, risks, shares), risks > shares
-        if not violated.any() or risks[0] > limit:  # No margin moves the start.
-            break
-        margins = margins + MARGIN_STEP * _stretches(motion, forecast.times, violated)
+        shares = allocation.stretch(shares, len(risks))
+        yield Candidate(forecast, risks, shares)
+        margins = margins + MARGIN_STEP * _stretches(motion, forecast.times, risks > shares)
         shares = allocation.reallocate(risks, shares, limit)
-        wider = query.chekov.realize(motion.control, motion.goal, Margins(_BORDERS, margins))
-        motion = wider or motion
-    return _plan(query, candidate, limit)
+        motion = query.chekov.realize(motion.control, motion.goal, Margins(_BORDERS, margins))
+
+
+def _passes(candidate: Candidate) -> bool:
+    """The paper's risk test."""
+    return bool((candidate.risks <= candidate.allocation).all())
 
 
 def _first_motion(query: Query, routes: Iterable[Route]) -> Motion | None:
@@ -91,7 +105,7 @@ def _plan(query: Query, candidate: Candidate, limit: float) -> Plan:
         raise Refusal("too_long", message)
     risk = candidate.risk(limit, query.settings.confidence)
     figures = f"The estimate is {percent(risk.estimate)}, and the limit is {percent(limit)}."
-    if (candidate.risks <= candidate.allocation).all():
+    if _passes(candidate):
         message = f"Uncertified: the paper's procedure does not bound the true risk. {figures}"
         return Plan("success", message, 0.0, trajectory, risk)
     message = f"Some steps stay above their share of the risk. {figures}{blame(risk.hazards)}"
