@@ -23,12 +23,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_robot(parser)
     options.add_scene(parser, required=True)
-    parser.add_argument(
-        "--request",
-        type=Path,
-        metavar="FILE",
-        help="a MotionPlanRequest, whose start state places the other joints and attached objects",
-    )
+    text = "a MotionPlanRequest, whose start state places the other joints and attached objects"
+    options.add_request(parser, text, required=False)
     options.add_noise(parser)
     options.add_risk(parser)
     output.add_output(parser)

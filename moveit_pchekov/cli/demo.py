@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from .. import demo
 from ..planner import Planner
-from ..report.facts import compare
+from ..report.facts import compare, status
 from . import options, output
 
 
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
 
     print("A seven-axis arm reaches past a pole on a table, with noise in every joint.\n")
     output.print_table(compare(baseline, plan))
-    print(f"\n{plan.status}: {plan.message}")
+    print(f"\n{status(plan)}: {plan.message}")
     if plan.success and arguments.execute:
         from .execute import run_demo
 

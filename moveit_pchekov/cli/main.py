@@ -88,10 +88,19 @@ def _dispatch(argv: list[str]) -> int:
             module.add_arguments(command)
             return int(module.run(command.parse_args(argv[1:])))
     if parser.parse_args(argv).version:
-        print(parser.prog, importlib.import_module("importlib.metadata").version("moveit_pchekov"))
+        print(parser.prog, _version())
         return 0
     parser.print_help(sys.stderr)
     return BAD_INPUT
+
+
+def _version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("moveit_pchekov")
+    except metadata.PackageNotFoundError:
+        return "(not installed by pip: see the version in package.xml)"
 
 
 def _report_warnings() -> None:

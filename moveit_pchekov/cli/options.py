@@ -85,6 +85,11 @@ def load_scene(arguments: Namespace) -> Scene:
     return Scene.load(arguments.scene, _package_path(arguments))
 
 
+def add_request(parser: ArgumentParser, text: str, required: bool) -> None:
+    """The file that holds a MotionPlanRequest."""
+    parser.add_argument("--request", type=Path, required=required, metavar="FILE", help=text)
+
+
 def add_noise(parser: ArgumentParser) -> None:
     """The file that describes how closely the robot follows a trajectory."""
     parser.add_argument(

@@ -12,7 +12,7 @@ from ..model.request import Request
 from ..model.scene import Scene
 from ..planner import Planner
 from ..report import write_report
-from ..report.facts import describe, pairs
+from ..report.facts import describe, pairs, status
 from .options import require_writable
 
 REPORT_SUFFIXES = (".html", ".htm")
@@ -63,7 +63,7 @@ def with_risk(planner: Planner, scene: Scene, request: Request | None, plan: Pla
 
 def print_plan(plan: Plan) -> None:
     """Print the verdict, the figures and the riskiest pairs."""
-    print(f"{plan.status}: {plan.message}\n")
+    print(f"{status(plan)}: {plan.message}\n")
     print_table(list(describe(plan).items()))
     if plan.risk and plan.risk.hazards:
         print()

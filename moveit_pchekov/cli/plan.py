@@ -15,13 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Declare the flags."""
     options.add_robot(parser)
     options.add_scene(parser)
-    parser.add_argument(
-        "--request",
-        type=Path,
-        required=True,
-        metavar="FILE",
-        help="a MotionPlanRequest as YAML or JSON",
-    )
+    options.add_request(parser, "a MotionPlanRequest as YAML or JSON", required=True)
     options.add_noise(parser)
     options.add_risk(parser)
     parser.add_argument(

@@ -15,6 +15,17 @@ def seconds(time: float) -> str:
     return f"{time:.2f} s"
 
 
+def is_uncertified(plan: Plan) -> bool:
+    """Whether it is a success that was asked to keep a limit, and is not shown to."""
+    risk = plan.risk
+    return plan.success and risk is not None and risk.limit is not None and not risk.certified
+
+
+def status(plan: Plan) -> str:
+    """The status, which must not pass for a promise where there is none."""
+    return f"{plan.status} (not certified)" if is_uncertified(plan) else plan.status
+
+
 def describe(plan: Plan) -> dict[str, str]:
     """The figures that the plan has, by label."""
     facts = _describe_risk(plan.risk) if plan.risk else {}
@@ -46,7 +57,7 @@ def _describe_risk(risk: Risk) -> dict[str, str]:
         return {}
     facts = {"Risk limit": "none" if risk.limit is None else percent(risk.limit)}
     if risk.executions == 0:
-        return facts | {"Estimated risk": f"{percent(risk.estimate)}, not certified"}
+        return facts | {"Estimated risk": percent(risk.estimate)}
     interval = f"{percent(risk.lower_bound)} to {percent(risk.upper_bound)}"
     return facts | {
         "Collision rate": percent(risk.estimate),

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
+from scipy.linalg import null_space
 from trimesh import Trimesh, creation
-from trimesh.geometry import align_vectors
 
-from ..model.arrays import Array, Pose
+from ..model.arrays import Array, Indices, Pose
 from ..model.poses import inverse
 from ..model.shapes import Box, Cone, Cylinder, Geometry, Mesh, Plane, Shape, Sphere, Voxels
 
@@ -33,7 +33,9 @@ def triangulate(geometry: Iterable[Geometry], focus: Array, detail: int) -> Mesh
 
 def merge(meshes: Iterable[Mesh]) -> Mesh:
     """The triangles of all the meshes."""
-    vertices, triangles, count = [np.empty((0, 3))], [np.empty((0, 3), int)], 0
+    vertices: list[Array] = [np.empty((0, 3))]
+    triangles: list[Indices] = [np.empty((0, 3), int)]
+    count = 0
     for mesh in meshes:
         vertices.append(mesh.vertices)
         triangles.append(mesh.triangles + count)
@@ -84,10 +86,9 @@ def _thinned(mesh: Mesh, detail: int) -> Mesh:
 def _square(plane: Plane, focus: Array) -> Mesh:
     coefficients = np.array(plane.coefficients) / np.linalg.norm(plane.coefficients[:3])
     normal, offset = coefficients[:3], coefficients[3]
-    pose = np.array(align_vectors((0, 0, 1), normal))
-    pose[:3, 3] = focus - (focus @ normal + offset) * normal
-    corners = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) * PLANE_SIDE / 2
-    return Mesh(moved(corners, pose), np.array([(0, 1, 2), (0, 2, 3)]))
+    centre = focus - (focus @ normal + offset) * normal
+    corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ null_space(normal[None]).T
+    return Mesh(centre + corners * PLANE_SIDE / 2, np.array([(0, 1, 2), (0, 2, 3)]))
 
 
 def _cubes(voxels: Voxels) -> Mesh:

@@ -41,6 +41,8 @@ def render(problem: Problem, noise: NoiseModel, plan: Plan, baseline: Plan | Non
     return environment.get_template("page.html").render(
         problem=problem,
         plan=plan,
+        status=facts.status(plan),
+        uncertified=facts.is_uncertified(plan),
         facts=facts.describe(plan),
         pairs=facts.pairs(plan),
         comparison=facts.compare(baseline, plan) if baseline else None,
