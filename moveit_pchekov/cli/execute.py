@@ -16,8 +16,8 @@ from ..planner import Planner
 from ..report.facts import percent
 from .output import print_table
 
-_DISTURBED_AT = 0.5
-_PUSH = 0.15
+_DISTURBED_AT = 0.3
+_PUSH = 0.1
 _BALL = Sphere(0.04)
 
 
@@ -31,13 +31,13 @@ def run_demo(planner: Planner, scene: Scene, request: Request, risk: float | Non
         tip = World(problem).locate(ahead, problem.group.tip)[0][0]
         execution.set_scene(scene.with_object("ball", _BALL, tip[:3, 3]))
 
-    push = _PUSH * np.eye(len(problem.start))[-1]
+    push = -_PUSH * np.eye(len(problem.start))[1]
     stories: dict[str, Callable[[Execution, Simulation], None]] = {
         "Nothing disturbs the arm": lambda execution, robot: None,
         "A ball is put into the path": lambda execution, robot: put_ball(execution, 0.7),
         "A ball is put on the goal": lambda execution, robot: put_ball(execution, 1.0),
         "The goal becomes the start": lambda execution, robot: execution.set_goal(problem.start),
-        "The last joint is pushed": lambda execution, robot: robot.push(push),
+        "The shoulder is pushed": lambda execution, robot: robot.push(push),
     }
     for seed, (title, disturb) in enumerate(stories.items(), planner.settings.seed):
         execution = Execution(planner, scene, request, risk)

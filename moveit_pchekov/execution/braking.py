@@ -6,14 +6,14 @@ import numpy as np
 
 from ..model.arrays import Array
 from ..model.trajectory import Trajectory
-from .splicing import tail
+from .splicing import splice, tail
 
 _INTERVAL = 0.005
 """The longest piece of the old timing in which the braking effort is constant."""
 _SHARES = (0.98, 0.9, 0.5)
 """Of the limits. The rest is for the curve between the points, which a very short stop bends."""
 _AT_REST = 1e-5
-_SHORTEST_PIECE = 1e-6
+_SHORTEST_PIECE = 1e-5
 _INSIDE = 1e-9
 """The acceleration may jump at a point, so the ends of a piece are taken from inside it."""
 
@@ -39,15 +39,16 @@ def brake(trajectory: Trajectory, time: float, max_acceleration: Array) -> Traje
 
 def _retimed(ahead: Trajectory, clock: Array, rates: Array) -> Trajectory:
     durations = 2 * np.diff(clock) / (rates[1:] + rates[:-1])
-    slowing = np.append(np.diff(rates) / durations, 0)[:, None]
-    tangents, rate = ahead.sample(clock, 1), rates[:, None]
-    velocities = tangents * rate
-    accelerations = ahead.sample(clock, 2) * rate**2 + tangents * slowing
-    velocities[-1] = accelerations[-1] = 0
-    columns = np.append(0, np.cumsum(durations)), ahead.sample(clock), velocities, accelerations
     kept = np.ones(len(clock), bool)
     kept[-2] = len(clock) == 2 or durations[-1] > _SHORTEST_PIECE
-    return Trajectory(ahead.joint_names, *(column[kept] for column in columns))
+    times = np.append(0, np.cumsum(durations))[kept]
+    velocities = (ahead.sample(clock, 1) * rates[:, None])[kept]
+    velocities[-1] = 0
+    curve = Trajectory(
+        ahead.joint_names, times, ahead.sample(clock[kept]), velocities, np.zeros_like(velocities)
+    )
+    # Splicing gives each point the curve's acceleration, and rest to the last.
+    return splice(curve, curve.duration, tail(curve, curve.duration))
 
 
 def _slow_down(ahead: Trajectory, limits: Array) -> tuple[Array, Array]:

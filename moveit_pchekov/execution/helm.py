@@ -60,9 +60,9 @@ class Cutoff(Deadline):
 
     def check(self) -> None:
         """Raise a Refusal if planning must stop."""
-        super().check()
         if self._clock() > self._until:
             raise Refusal("timed_out", "No certified plan was ready in time.")
+        super().check()
 
 
 class Helm:
@@ -122,7 +122,7 @@ class Helm:
             if self._is_doomed(displaced, reading.time):
                 self.astray = True
                 self.disturb(_ALARM, course)
-                self.stop(f"{_ALARM} It is too near an obstacle to plan from there.")
+                self.stop(f"{_ALARM} An obstacle is too near to plan from there.")
                 return False
             self.disturb(_ALARM, displaced)
             self._alarms = [*(at for at in self._alarms if at > step - _ALARM_STEPS), step]

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from ..loop.candidate import Candidate, percent
-from ..loop.refinement import motion_along, refine
+from ..loop.refinement import refine
 from ..loop.screening import screen
 from ..loop.search import candidates_along, find_certified
 from ..model.arrays import Array
-from ..nominal.goals import Goal
-from ..nominal.task import Task
+from ..nominal.goals import Goal, goal_at
 from ..risk.estimators.linearized import linearized
 from ..stopping import Deadline, Refusal
 from .account import Takeover
@@ -22,14 +20,14 @@ from .splicing import tail
 
 _HARMLESS = 0.25
 """A stop may wait for the takeover if its estimate is within this share of the risk left."""
-_SLACK = 2e-5
 _HOPELESS = ("goal_in_collision", "goal_unreachable", "too_long")
 
 
 def certified_plan(query: Takeover) -> Candidate:
     """The planner's own search, from the takeover on."""
-    routes = query.routes(screen(query, query.limit).goals)
-    return find_certified(query, candidates_along(query, routes, query.limit), query.limit)
+    ends = screen(query, query.limit)
+    candidates = candidates_along(query, query.routes(ends.goals), query.limit, ends.unavoidable)
+    return find_certified(query, candidates, query.limit)
 
 
 def improve(helm: Helm) -> Iterator[None]:
@@ -42,9 +40,11 @@ def improve(helm: Helm) -> Iterator[None]:
             return
         rest, length = tail(course.trajectory, query.time), course.trajectory.length
         try:
-            motion = motion_along(query, rest, _goal_at(query, rest.positions[-1]))
-            first = replace(Candidate.of(query, rest, query.limit), motion=motion)
-            for candidate in refine(query, first, query.limit):
+            first, goal = (
+                Candidate.of(query, rest, query.limit),
+                _goal_at(query, rest.positions[-1]),
+            )
+            for candidate in refine(query, first, query.limit, goal):
                 shorter, verdict = query.examined[candidate.forecast]
                 message = f"The path is {percent(1 - shorter.trajectory.length / length)} shorter."
                 helm.adopt("refined", message, query.time, shorter, verdict)
@@ -140,7 +140,8 @@ def _conclude(helm: Helm, reason: str) -> None:
     """Stay on the stop, and say what risk the whole motion has run."""
     course = helm.course
     if helm.astray:
-        helm.adopt("stopped", f"{reason} The risk is unknown.", helm.clock(), course, None)
+        if helm.updates[-1].upper_bound < 1:  # It was stopping already, and that bound is void.
+            helm.adopt("stopped", f"{reason} {helm.cause}", helm.clock(), course, None)
         return
     if course.trajectory is not helm.updates[-1].trajectory:  # It has been pushed meanwhile.
         helm.adopt("stopped", reason, helm.clock(), course, None)
@@ -163,20 +164,9 @@ def _takeover(helm: Helm, course: Course, step: int) -> Takeover:
 
 
 def _goal_at(query: Takeover, end: Array) -> Goal | None:
-    """The goal that a configuration meets, if any. A pose leaves the end free to move."""
-    for index, constraints in enumerate(query.problem.goals):
-        task = Task(query.world, constraints, query.problem.path_constraints)
-        lower, upper = query.space.narrowed(constraints)
-        if (
-            (lower - _SLACK <= end).all()
-            and (end <= upper + _SLACK).all()
-            and task.holds(end[None])
-        ):
-            free = constraints.positions or constraints.orientations
-            return (
-                Goal(index, end, task, lower, upper) if free else Goal(index, end, None, end, end)
-            )
-    return None
+    """The first goal that a configuration meets, if any."""
+    goals = (goal_at(query.space, index, end) for index in range(len(query.problem.goals)))
+    return next(filter(None, goals), None)
 
 
 def _pass_on_interruption(refusal: Refusal) -> None:

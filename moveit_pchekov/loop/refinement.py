@@ -1,40 +1,49 @@
 """Iterative risk allocation: spend the risk that a certified plan leaves on a shorter path.
 
 Each round relaxes the margins until some steps exceed their share of the risk. Those are the
-active constraints. They get what the others leave unused, and the path is planned again.
+active constraints. They get what the others leave unused, and the path is planned again. When that
+has converged, other routes get their chance.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.arrays import Array, Mask
 from ..model.trajectory import Trajectory
-from ..nominal.chekov import Motion
+from ..nominal.chekov import MARGIN, Motion
 from ..nominal.goals import Goal
+from ..nominal.optimizer import Margins
 from ..nominal.routes import Route
 from ..risk import allocation
 from ..stopping import Refusal
 from .candidate import Candidate
 from .query import Query
-from .tightening import deviations_for, margins_for
+from .screening import screen
+from .tightening import deviations_for, margins_for, tighten
 
 _TARGET = 0.6
 """Of the limit. A risk nearer to it takes many more executions to certify, for little gain."""
-_MOST_OVERSTATED = 3.0
+_MOST_OVERSTATED = 6.0
 """The largest factor by which the sum over the steps is believed to overstate the risk."""
-_PRIOR_COLLISIONS = 5
+_PRIOR_COLLISIONS = 2
 _RELAXATION = 0.5
 """The paper's d_step, in standard deviations."""
-_CONVERGED = 5e-4
+_CONVERGED = 2e-4
 """The paper's epsilon, as a share of the length."""
+_UNCONSTRAINED = 0.1
+"""A relaxed path with less than this share of the limit is held back by nothing."""
 _ROUNDS = 8
 _RETREATS = 3
 _OPTIMIZER_ROUNDS = 20
+_OTHER_ROUTES = 6
+_WORTH_A_CHANGE = 0.01
+"""The share of the length that another route must save."""
 
 
 class _Iterate(NamedTuple):
@@ -53,48 +62,80 @@ def shorten(query: Query, certified: Candidate, limit: float) -> Candidate:
         for shorter in refine(query, certified, limit):
             best = shorter
     except Refusal as refusal:
-        if refusal.plan.status != "timed_out":
+        if refusal.plan.status == "cancelled":
             raise
     finally:
         deadline.seconds = allowed
     return best
 
 
-def refine(query: Query, best: Candidate, limit: float) -> Iterator[Candidate]:
-    """Ever shorter certified candidates, until they converge or the query's deadline refuses."""
+def refine(
+    query: Query, best: Candidate, limit: float, goal: Goal | None = None
+) -> Iterator[Candidate]:
+    """Ever shorter certified candidates, until they converge or the query's deadline refuses.
+
+    `goal` is where a candidate ends that did not come from the optimizer.
+    """
     if best.trajectory.length == 0:
         return
-    if best.motion is None:
-        best = replace(best, motion=motion_along(query, best.trajectory))
-    current = _with_budget(best, limit)
+    for shorter in _allocate(query, best, limit, goal):
+        yield (best := shorter)
+    for route in islice(query.routes(screen(query, limit).goals), _OTHER_ROUTES):
+        if rival := _rival(query, route, limit, (1 - _WORTH_A_CHANGE) * best.trajectory.length):
+            for shorter in chain([rival], _allocate(query, rival, limit)):
+                yield (best := shorter)
+
+
+def _rival(query: Query, route: Route, limit: float, length: float) -> Candidate | None:
+    """A certified candidate along a route, if it is shorter than a length."""
+    chekov = query.chekov
+    if not route.goal.task and np.linalg.norm(route.goal.q - query.problem.start) > length:
+        return None
+    taut = chekov.realize(chekov.fit(route), route.goal, Margins.uniform(MARGIN))
+    if taut is None or taut.trajectory.length > length:
+        return None
+    for candidate in tighten(query, taut.control, route.goal, limit):
+        trajectory = candidate.trajectory
+        if trajectory.length > length or trajectory.duration > query.problem.max_duration:
+            return None
+        if candidate.keeps(limit):
+            return candidate
+    return None
+
+
+def _allocate(
+    query: Query, best: Candidate, limit: float, goal: Goal | None = None
+) -> Iterator[Candidate]:
+    """The paper's IterativeRiskAllocation, which stays on one route."""
+    seed = _finely(query, best.trajectory, best.motion.goal if best.motion else goal)
+    current = _with_budget(replace(best, motion=seed), limit)
     deviations = deviations_for(current.allocation)
-    for _ in range(_ROUNDS):
+    for round_ in range(_ROUNDS):
         found = _find_active(query, _Iterate(current, deviations))
         found = found and _reallocate(query, found)
-        if found is None:
+        if found is None or found.candidate.trajectory.duration > query.problem.max_duration:
             return
         current, deviations = found
-        if (
-            current.trajectory.length > (1 - _CONVERGED) * best.trajectory.length
-            or current.trajectory.duration > query.problem.max_duration
-        ):
+        shorter = current.trajectory.length < (1 - _CONVERGED) * best.trajectory.length
+        # The first round's executions show how much risk is really left to spend.
+        if not shorter and (round_ or current.risks.sum() < _UNCONSTRAINED * limit):
             return
         current = current.examined(query, limit)
-        if current.keeps(limit):
+        if shorter and current.keeps(limit):
             best = replace(current, allocation=allocation.within(current.allocation, limit))
             yield best
         current = _with_budget(current, limit)
 
 
-def motion_along(query: Query, trajectory: Trajectory, goal: Goal | None = None) -> Motion:
-    """A seed for the optimizer, from a trajectory that begins at the query's start."""
+def _finely(query: Query, trajectory: Trajectory, goal: Goal | None) -> Motion:
+    """A seed along a trajectory, with twice the control points that a first plan gets."""
     end = trajectory.positions[-1]
     goal = goal or Goal(0, end, None, end, end)
     steps = np.linalg.norm(np.diff(trajectory.positions, axis=0), axis=1)
     along = np.concatenate([[0], np.cumsum(steps)])
     ahead = along > np.linalg.norm(query.chekov.origin - query.problem.start)
     corners = np.vstack([query.chekov.origin, trajectory.positions[ahead][:-1], end])
-    return Motion(query.chekov.fit(Route(corners, goal)), goal, trajectory, along / along[-1])
+    return Motion(query.chekov.fit(Route(corners, goal), 2), goal, trajectory, along / along[-1])
 
 
 def _with_budget(candidate: Candidate, limit: float) -> Candidate:
