@@ -27,7 +27,6 @@
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>octomap_msgs</exec_depend>
   <exec_depend>python3-collada</exec_depend>
-  <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-trimesh-pip</exec_depend>
@@ -35,6 +34,12 @@
   <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>xacro</exec_depend>
+
+  <!-- The executor -->
+  <exec_depend>action_msgs</exec_depend>
+  <exec_depend>control_msgs</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>trajectory_msgs</exec_depend>
 
   <!-- The command -->
   <exec_depend>python3-jinja2</exec_depend>
@@ -66,7 +71,6 @@
   <test_depend>pilz_industrial_motion_planner</test_depend>
   <test_depend>python3-psutil</test_depend>
   <test_depend>ros2launch</test_depend>
-  <test_depend>sensor_msgs</test_depend>
 
   <export>
     <build_type>ament_cmake</build_type>
