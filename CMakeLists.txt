@@ -12,6 +12,7 @@ include(cmake/kernel.cmake)
 
 if(SKBUILD)
   install(TARGETS _kernel DESTINATION moveit_pchekov)
+  install(DIRECTORY roadmaps/ DESTINATION moveit_pchekov/bench/graphs FILES_MATCHING PATTERN "*.npz")
 else()
   include(cmake/ros.cmake)
 endif()

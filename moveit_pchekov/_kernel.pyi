@@ -50,7 +50,14 @@ class World:
         self, times: Array, positions: Array, velocities: Array, clearance: Clearance, /
     ) -> tuple[float, int, int] | None: ...
     def contacts(
-        self, q: Array, swept: bool, within: float, tolerance: float, hull_slack: float, /
+        self,
+        q: Array,
+        swept: bool,
+        within: float,
+        tolerance: float,
+        hull_slack: float,
+        precise: float = ...,
+        /,
     ) -> tuple[Indices, Array, Indices, Indices, Array, Array]: ...
     def shorten(self, path: Array, clearance: Clearance, attempts: int, seed: int, /) -> Array: ...
 

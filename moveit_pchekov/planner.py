@@ -40,7 +40,7 @@ def solve(query: Query, limit: float | None) -> Plan:
     routes = query.routes(ends.goals)
     if limit is None:
         return plan_nominal(query, routes)
-    candidates = candidates_along(query, routes, limit, ends.least_risk)
+    candidates = candidates_along(query, routes, limit, ends.unavoidable)
     certified = find_certified(query, candidates, limit)
     if query.settings.refine_time:
         certified = shorten(query, certified, limit)

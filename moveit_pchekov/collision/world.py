@@ -105,10 +105,18 @@ class World:
         return found and Hit(found[0], self.names[found[1]], self.names[found[2]])
 
     def contacts(
-        self, q: Array, within: float, swept: bool = False, tolerance: float = 2e-5
+        self,
+        q: Array,
+        within: float,
+        swept: bool = False,
+        tolerance: float = 2e-5,
+        precise: float = np.inf,
     ) -> Contacts:
-        """The pairs within a distance at configurations (k, n), or on the spans between them."""
-        return Contacts(*self.kernel.contacts(q, swept, within, tolerance, _HULL_SLACK))
+        """The pairs within a distance at configurations (k, n), or on the spans between them.
+
+        Distances up to `precise` are good to `tolerance`; the others get rougher as they grow.
+        """
+        return Contacts(*self.kernel.contacts(q, swept, within, tolerance, _HULL_SLACK, precise))
 
     def clearance(self, margin: float, ends: Array) -> Clearance:
         """`margin` metres, but less for the pairs that are nearer at one of the ends (k, n)."""

@@ -48,16 +48,16 @@ class Screening:
 
 @dataclass(frozen=True, eq=False)
 class Ends:
-    """Goal configurations, best first, with their risks and the start's."""
+    """Goal configurations, best first, with their risks and the start's.
+
+    `unavoidable` is the risk of the start and the safest goal together once the noise has built
+    up, since a motion lingers at both for some steps.
+    """
 
     goals: list[Goal]
     risks: list[float]
     start_risk: float
-
-    @property
-    def least_risk(self) -> float:
-        """Of the start and the safest goal together."""
-        return self.start_risk + min(self.risks)
+    unavoidable: float = 0.0
 
     def screening(self) -> Screening:
         """In terms of the request's goals."""
@@ -83,16 +83,18 @@ def screen(query: Query, limit: float | None) -> Ends:
     start_risk = _confirm(query, "start", problem.start, initial, limit)
     margin = -float(ndtri(min(limit, 0.5) / 50)) * 0.7 * largest_deviation(query.world, final)
     goals = _solve_goals(query, margin + MARGIN)
-    risks = _estimates(query, np.array([goal.q for goal in goals]), final)
+    estimates = _estimates(query, np.array([problem.start] + [goal.q for goal in goals]), final)
+    risks, unavoidable = estimates[1:], float(estimates[0] + estimates[1:].min())
     ways = np.array([np.linalg.norm(goal.q - problem.start) for goal in goals])
     order = np.argsort(ways + _DETOUR * risks / limit, kind="stable")
     kept = [i for i in order if risks[i] <= _SUSPECT * limit]
     if kept:
-        return Ends([goals[i] for i in kept], risks[kept].tolist(), start_risk)
+        return Ends([goals[i] for i in kept], risks[kept].tolist(), start_risk, unavoidable)
     refusals = []
     for i in np.argsort(risks, kind="stable")[:3]:
         try:
-            return Ends([goals[i]], [_confirm(query, "goal", goals[i].q, final, limit)], start_risk)
+            risk = _confirm(query, "goal", goals[i].q, final, limit)
+            return Ends([goals[i]], [risk], start_risk, unavoidable)
         except Refusal as refusal:
             refusals.append(refusal)
     raise refusals[0]

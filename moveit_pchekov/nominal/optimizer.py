@@ -26,7 +26,7 @@ _BENDING = 0.35
 """Bends of a smaller radius than this, in joint space, cost more than the length they save."""
 _FIRMNESS = 15.0
 """The push of a contact with no clearance left, in units of the path's own tension."""
-_LOOKAHEAD = 0.06
+_LOOKAHEAD = 0.045
 """How far beyond their margin, in metres, contacts are taken into account."""
 _TRUST = 1.0
 _DAMPING = 0.005
@@ -91,12 +91,10 @@ class Optimizer:
 
     def __init__(self, space: Space, goal: Goal, margins: Margins, pinned: int = 1) -> None:
         self._space, self._goal, self._margins, self._pinned = space, goal, margins, pinned
-        self._within = float(margins.distances.max()) + _LOOKAHEAD
+        self._usual = float(margins.distances.max())
         if margins.spreads is not None:
             reaches = space.world.reaches
-            self._within += 0.7 * float(
-                np.sqrt((np.abs(margins.spreads) @ reaches @ reaches).max())
-            )
+            self._usual += 0.7 * float(np.sqrt((np.abs(margins.spreads) @ reaches @ reaches).max()))
 
     def improve(
         self, control: Array, deadline: Deadline, rounds: int = ROUNDS, tolerance: float = TOLERANCE
@@ -135,7 +133,9 @@ class Optimizer:
         points, margins = len(control), self._margins
         samples = spline.basis(points, _SPANS) @ control
         first, begin, change = _span_weights(points)
-        near = self._space.world.contacts(samples, self._within, swept=True, tolerance=1e-4)
+        near = self._space.world.contacts(
+            samples, self._usual + _LOOKAHEAD, True, 1e-4, self._usual
+        )
         entry = np.searchsorted(margins.borders, (near.index + near.fraction) / len(first))
         wanted = margins.distances[entry]
         if margins.spreads is not None:

@@ -13,7 +13,7 @@ from ..collision.world import NO_CLEARANCE, Clearance
 from ..model.arrays import Array
 from ..stopping import Deadline
 from . import constrained_paths
-from .goals import Goal
+from .goals import Goal, long_ways
 from .roadmap import Roadmap
 from .roadmap_query import RoadmapQuery
 from .space import Space
@@ -25,6 +25,8 @@ _SHORTCUTS = 24
 _GOALS_TRIED = 3
 _ROADMAP_ROUTES = 2
 _EXTENSIONS_AT_ONCE = 10
+_LONG_WAYS_AFTER = 1600
+"""Trees with this many extensions may also take continuous joints the long way round."""
 _MOST_EXTENSIONS = 12_800
 """For one pair of trees. If they have not met by then, there is taken to be no path."""
 
@@ -100,6 +102,9 @@ class Routes:
                 continue
             if budget >= _MOST_EXTENSIONS:
                 return
+            if budget < _LONG_WAYS_AFTER <= 2 * budget:
+                self._goals = [*self._goals, *long_ways(self._space, self._goals[0])]
+                self._ends = np.array([self._origin] + [goal.q for goal in self._goals])
             budget *= 2
             margin = _CLEARANCE * 20 * _EXTENSIONS_AT_ONCE / budget
             clearance = (

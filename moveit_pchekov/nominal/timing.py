@@ -20,7 +20,7 @@ from . import spline
 
 LEAD_TIME = 0.02
 """A moving start keeps its velocity for this many seconds; its path begins there."""
-_GRID = 12
+_GRID = 18
 """The points in each segment at which the limits are imposed."""
 _INTERVALS = 96
 """Between the points of a trajectory from rest. Smoothing adds two to the duration."""

@@ -34,7 +34,7 @@ def stretch(allocation: Array, steps: int) -> Array:
     if steps == len(allocation):
         return allocation
     profile = stretch_profile(allocation, steps)
-    return profile * (allocation.sum() * _ROUNDING / profile.sum())
+    return np.asarray(profile * (allocation.sum() * _ROUNDING / max(profile.sum(), 1e-300)))
 
 
 def stretch_profile(values: Array, steps: int) -> Array:

@@ -77,7 +77,8 @@ class Forecast:
         speed = float(np.sqrt(np.square(self.trajectory.velocities).sum(axis=1).max()))
         cuts = 2 * min(1 + int(speed * self.step / 2 / _SPAN), 16)
         samples = self.trajectory.sample(np.arange(steps * cuts + 1) * (self.step / cuts))
-        near = self.world.contacts(samples, risky_range(self.world, self.covariances), True, 1e-4)
+        within = risky_range(self.world, self.covariances)
+        near = self.world.contacts(samples, within, True, 1e-4, within / 2)
         step = (near.index + cuts // 2) // cuts
         risk = contact_risks(near, self.covariances[step])
         bodies = len(self.world.names)

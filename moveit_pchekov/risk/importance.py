@@ -77,12 +77,13 @@ class NearMisses:
         return Collisions(times[hit], bodies[hit])
 
 
-def near_misses(forecast: Forecast, limit: float) -> NearMisses | None:
+def near_misses(
+    forecast: Forecast, limit: float, worthwhile: float = _WORTHWHILE
+) -> NearMisses | None:
     """The trials for certifying a limit, or None where they would not beat plain sampling."""
-    covariances, problem, q = forecast.covariances, forecast.problem, forecast.trajectory.positions
+    covariances = forecast.covariances
     times, n, _ = covariances.shape
-    outside = (q < problem.lower - 1e-9).any() or (q > problem.upper + 1e-9).any()
-    if times * n > _MOST_ERRORS or outside or forecast.world.contact(q[0]):
+    if times * n > _MOST_ERRORS or forecast.world.contact(forecast.trajectory.positions[0]):
         return None
     radius = float(np.sqrt(chdtri(n, _WRITTEN_OFF * limit / times)))
     bounds = radius * np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
@@ -104,7 +105,7 @@ def near_misses(forecast: Forecast, limit: float) -> NearMisses | None:
     dropped = min(int(np.searchsorted(total, _WRITTEN_OFF * limit)), max(len(order) - 1, 0))
     kept, rest = order[dropped:], _WRITTEN_OFF * limit + float(total[:dropped].max(initial=0))
     weight = float(ndtr(-depths[kept]).sum())
-    if not 0 < weight <= _WORTHWHILE or len(kept) > _MOST_FENCES:
+    if not 0 < weight <= worthwhile or len(kept) > _MOST_FENCES:
         return None
 
     normals = np.zeros((len(kept), times, n))
@@ -141,7 +142,8 @@ def _clamped(
     gaps = np.where(gradients < 0, q - problem.lower, problem.upper - q)
     # Clamping only harms where it stops a joint from moving away from the fence.
     harmful = (gaps < bounds) & (gradients != 0)
-    if harmful.sum(axis=1).max(initial=0) > _MOST_CLAMPED:
+    outside = (q < problem.lower - 1e-9).any() or (q > problem.upper + 1e-9).any()
+    if outside or harmful.sum(axis=1).max(initial=0) > _MOST_CLAMPED:
         return None
     source = np.arange(len(room))
     for j in np.flatnonzero(harmful.any(axis=0)):

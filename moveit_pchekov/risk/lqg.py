@@ -110,7 +110,7 @@ def _plant(noise: NoiseModel, joints: Sequence[str]) -> _Plant:
     return _Plant(noise.step, weights, both("initial"), both("process"), sensor)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=64)
 def _cached_joint_loop(plant: _Plant, steps: int) -> ClosedLoop:
     gains = _joint_filter_gains(plant, _round_up(steps))[:steps]
     return _close(plant, _encoders(plant, steps), gains)

@@ -6,6 +6,7 @@ namespace pchekov {
 namespace {
 
 constexpr double kSameSide = 0.8;  // the cosine between the normals of contacts that are merged
+constexpr double kFarShare = 0.3;  // of a distance beyond the precise range, which may be in error
 
 struct Found {
   int lane;
@@ -21,7 +22,9 @@ struct Found {
 // `normal` is carried from one span to the next, where it is a good guess.
 std::optional<Separation> measure(const Encounter& pair, const ContactQuery& query,
                                   std::optional<Vec3>& normal) {
-  const Separation outline = pair.outline_distance(query.range, query.tolerance, normal);
+  const Tolerance tolerance{query.tolerance, kFarShare, query.precise};
+  Separation outline = pair.outline_distance(query.range, tolerance, normal);
+  outline.upper = outline.lower;  // which goes with the normal
   normal = outline.normal;
   if (outline.lower > query.range) return std::nullopt;
   const auto trusted = [&](const Piece& piece) {

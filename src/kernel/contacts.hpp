@@ -17,6 +17,7 @@ struct ContactQuery {
   double range;       // bodies farther apart are left out
   double tolerance;   // of a distance between outlines
   double hull_slack;  // how far a hull's distance may stand in for that of what it encloses
+  double precise = kInfinity;  // distances beyond this are only rough
 };
 
 // One contact for each side from which two bodies come near, in the order of the configurations.

@@ -25,6 +25,13 @@ struct Simplex {
   Vec3 add(const Corner& corner);
 };
 
+// How exactly a distance is wanted: to `absolute`, plus a share of what it exceeds `near` by.
+struct Tolerance {
+  double absolute, share = 0, near = 0;
+
+  double at(double distance) const { return absolute + share * std::max(distance - near, 0.0); }
+};
+
 struct Separation {
   double lower = -kInfinity;  // proven by the plane with this normal
   double upper = kInfinity;   // reached by the simplex
@@ -35,7 +42,7 @@ struct Separation {
 // `support(d)` is the corner least far along d. The search stops once the distance is known to be
 // above `far`, below `near`, or to within `tolerance`.
 template <class Support>
-Separation gjk(const Support& support, Vec3 guess, double near, double far, double tolerance) {
+Separation gjk(const Support& support, Vec3 guess, double near, double far, Tolerance tolerance) {
   Separation result;
   double length = norm(guess);
   Vec3 direction = length > 1e-9 ? (1 / length) * guess : result.normal;
@@ -46,7 +53,7 @@ Separation gjk(const Support& support, Vec3 guess, double near, double far, doub
       result.lower = gap;
       result.normal = direction;
     }
-    if (result.lower > far || result.upper - result.lower <= tolerance) break;
+    if (result.lower > far || result.upper - result.lower <= tolerance.at(result.lower)) break;
     const Vec3 nearest = result.simplex.add(corner);
     length = norm(nearest);
     const bool stalled = length >= result.upper;

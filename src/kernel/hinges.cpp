@@ -47,10 +47,20 @@ class Newton {
       : p_(problem),
         n_(problem.joints),
         size_(problem.points * n_),
-        rows_(4 * n_ * problem.hinges) {
+        rows_(4 * n_ * problem.hinges),
+        active_(problem.hinges),
+        hessian_{size_, 4 * n_, std::vector<double>(4 * n_ * size_)} {
+    double* row = rows_.data();
     for (int i = 0; i < p_.hinges; ++i) {
-      for (int c = 0; c < 4 * n_; ++c) {
-        rows_[4 * n_ * i + c] = p_.weights[4 * i + c / n_] * p_.gradients[n_ * i + c % n_];
+      for (int a = 0; a < 4; ++a) {
+        for (int j = 0; j < n_; ++j) *row++ = p_.weights[4 * i + a] * p_.gradients[n_ * i + j];
+      }
+    }
+    for (int a = 0; a < p_.points; ++a) {
+      walls_.insert(walls_.end(), n_, kWall * p_.cost[a * (p_.points + 1)]);
+      for (int b = a; b < std::min(p_.points, a + 4); ++b) {
+        for (int j = 0; j < n_; ++j)
+          hessian_.row(a * n_ + j)[(b - a) * n_] = p_.cost[a * p_.points + b];
       }
     }
   }
@@ -65,13 +75,15 @@ class Newton {
       for (int i = 0; i < p_.hinges; ++i) gain[i] = along(i, step.data());
       const double length = line_search(x, step, slope, bend, shortfall, gain);
       double largest = 0;
+      bool released = false;  // from a bound
       for (int c = 0; c < size_; ++c) {
+        released = released || (outside(c, x[c]) != 0 && outside(c, x[c] + length * step[c]) == 0);
         x[c] += length * step[c];
         slope[c] += length * bend[c];
         largest = std::max(largest, std::abs(step[c]));
       }
       for (int i = 0; i < p_.hinges; ++i) shortfall[i] -= length * gain[i];
-      if (std::abs(length - 1) < 1e-6 || largest < 1e-4) break;
+      if (!released && (std::abs(length - 1) < 1e-6 || largest < 3e-4)) break;
     }
     double value = 0;
     for (int c = 0; c < size_; ++c) {
@@ -85,16 +97,17 @@ class Newton {
   }
 
  private:
-  double wall(int c) const { return kWall * p_.cost[c / n_ * (p_.points + 1)]; }
   double outside(int c, double value) const {
     return value - std::clamp(value, p_.low[c], p_.high[c]);
   }
 
   double along(int hinge, const double* x) const {
     const double *row = &rows_[4 * n_ * hinge], *part = x + p_.first[hinge] * n_;
-    double sum = 0;
-    for (int c = 0; c < 4 * n_; ++c) sum += row[c] * part[c];
-    return sum;
+    double sums[4] = {};
+    for (int c = 0; c < 4 * n_; c += 4) {
+      for (int k = 0; k < 4; ++k) sums[k] += row[c + k] * part[c + k];
+    }
+    return sums[0] + sums[1] + sums[2] + sums[3];
   }
 
   void multiply(const double* x, double* out) const {
@@ -108,26 +121,23 @@ class Newton {
 
   void direction(const double* x, const std::vector<double>& slope,
                  const std::vector<double>& shortfall, double* step) {
-    band_.size = size_;
-    band_.width = 4 * n_;
-    band_.values.assign(static_cast<size_t>(size_) * band_.width, 0.0);
-    for (int c = 0; c < size_; ++c) {
-      const int a = c / n_;
-      for (int b = a; b < std::min(p_.points, a + 4); ++b) {
-        band_.row(c)[(b - a) * n_] = p_.cost[a * p_.points + b];
-      }
-      step[c] = -slope[c] - wall(c) * outside(c, x[c]);
-      if (x[c] <= p_.low[c] || x[c] >= p_.high[c]) band_.row(c)[0] += wall(c);
-    }
+    for (int c = 0; c < size_; ++c) step[c] = -slope[c] - walls_[c] * outside(c, x[c]);
     for (int i = 0; i < p_.hinges; ++i) {
-      if (shortfall[i] <= 0) continue;
+      const bool active = shortfall[i] > 0;
       const double* __restrict row = &rows_[4 * n_ * i];
+      const double force = p_.stiffness[i] * shortfall[i];
+      for (int c = 0; active && c < 4 * n_; ++c) step[p_.first[i] * n_ + c] += force * row[c];
+      if (active == active_[i]) continue;
+      active_[i] = active;
       for (int c = 0; c < 4 * n_; ++c) {
-        const double pull = p_.stiffness[i] * row[c];
-        double* __restrict target = band_.row(p_.first[i] * n_ + c);
+        const double pull = (active ? 1 : -1) * p_.stiffness[i] * row[c];
+        double* __restrict target = hessian_.row(p_.first[i] * n_ + c);
         for (int k = 0; k < 4 * n_ - c; ++k) target[k] += pull * row[c + k];
-        step[p_.first[i] * n_ + c] += pull * shortfall[i];
       }
+    }
+    band_ = hessian_;
+    for (int c = 0; c < size_; ++c) {
+      if (outside(c, x[c]) != 0 || p_.low[c] == p_.high[c]) band_.row(c)[0] += walls_[c];
     }
     band_.solve(step);
   }
@@ -144,16 +154,16 @@ class Newton {
         derivative -= stiffness * missing * rate;
         curvature += stiffness * rate * rate;
       }
-      if (rate == 0 || (missing > 0) != (rate > 0)) return;
+      if (rate == 0 || (missing > 0) != (rate > 0) || missing / rate > 2) return;
       kinks_.push_back({missing / rate, (missing > 0 ? -1 : 1) * stiffness * rate * rate});
     };
     for (int c = 0; c < size_; ++c) {
       derivative += slope[c] * step[c];
       curvature += bend[c] * step[c];
       if (x[c] + 2 * std::min(step[c], 0.0) <= p_.low[c])
-        add_hinge(wall(c), p_.low[c] - x[c], step[c]);
+        add_hinge(walls_[c], p_.low[c] - x[c], step[c]);
       if (x[c] + 2 * std::max(step[c], 0.0) >= p_.high[c])
-        add_hinge(wall(c), x[c] - p_.high[c], -step[c]);
+        add_hinge(walls_[c], x[c] - p_.high[c], -step[c]);
     }
     for (int i = 0; i < p_.hinges; ++i) add_hinge(p_.stiffness[i], shortfall[i], gain[i]);
     std::sort(kinks_.begin(), kinks_.end());
@@ -169,8 +179,9 @@ class Newton {
 
   const HingeProblem& p_;
   int n_, size_;
-  std::vector<double> rows_;
-  Band band_;
+  std::vector<double> rows_, walls_;
+  std::vector<bool> active_;  // the hinges that are part of the Hessian
+  Band hessian_, band_;
   std::vector<std::pair<double, double>> kinks_;
 };
 

@@ -27,30 +27,24 @@ void fastest_pace(const PaceProblem& p, double* x) {
     const auto require = [&](double a, double b, double limit) {
       if (std::abs(b) > 1e-9 * std::abs(a)) {
         strips.push_back({-a / b, limit / std::abs(b)});
-      } else if (a != 0) {
-        top = std::min(top, limit / std::abs(a));
       }
+      // Near a joint's turning point a higher x would force a lower y, and the rates would
+      // alternate.
+      if (a * b >= -1e-9 * a * a && std::abs(a + b) * top > limit) top = limit / std::abs(a + b);
     };
     for (int j = 0; j < n; ++j) {
       const int here = i * n + j, next = here + n;
       const double speed = p.tangents[here] / p.max_velocity[j];
       if (speed * speed * top > 1) top = 1 / (speed * speed);
-      // The acceleration in the middle of the step.
-      const double tangent = (p.tangents[here] + p.tangents[next]) / (4 * p.step);
-      const double curvature = (p.curvatures[here] + p.curvatures[next]) / 4;
-      const bool steep = std::abs(tangent) >= std::abs(curvature);
-      if (steep) {
-        require(curvature - tangent, curvature + tangent, p.max_acceleration[j]);
-      } else {
-        // Where a joint turns round, that form would let the rates alternate.
-        require(2 * curvature - tangent, tangent, p.max_acceleration[j]);
-      }
+      // The acceleration at both ends of the step.
+      const double begin = p.tangents[here] / (2 * p.step), end = p.tangents[next] / (2 * p.step);
+      require(p.curvatures[here] - begin, begin, p.max_acceleration[j]);
+      require(-end, p.curvatures[next] + end, p.max_acceleration[j]);
     }
     ends[i] = strips.size();
     for (size_t a = ends[i + 1]; a < ends[i]; ++a) {
       const Strip low = strips[a];
       if (low.slope * top - low.width > x[i + 1]) top = (x[i + 1] + low.width) / low.slope;
-      if (low.slope * top + low.width < 0) top = -low.width / low.slope;
       for (size_t b = ends[i + 1]; b < a; ++b) {
         const double apart = std::abs(low.slope - strips[b].slope),
                      room = low.width + strips[b].width;

@@ -30,13 +30,14 @@ struct Elements {
     return pose.rotate(dot(outward, outward) > 1e-12 ? outward : centre - pair.b->centre(b));
   }
 
-  Separation distance(Vec3 guess, double near, double far, double tolerance) const {
+  Separation distance(Vec3 guess, double near, double far, Tolerance tolerance) const {
+    tolerance.near += rounding();
     Separation result = gjk(*this, guess, near + rounding(), far + rounding(), tolerance);
     result.lower -= rounding();
     result.upper -= rounding();
     return result;
   }
-  Separation test(double margin) const { return distance(offset(), margin, margin, 1e-7); }
+  Separation test(double margin) const { return distance(offset(), margin, margin, {1e-7}); }
   // How far the middle of the elements is from a point.
   double remoteness(Vec3 point) const {
     const Vec3 u = pair.pose_a[0] * pair.a->centre(a) - point;
@@ -93,7 +94,7 @@ struct Descent {
       const Elements next[2] = {{elements.pair, below[0][0], below[0][1]},
                                 {elements.pair, below[1][0], below[1][1]}};
       for (int i = 0; i < count; ++i) {
-        distances[i] = next[i].distance(found.normal, -kInfinity, cutoff, 0.1 * slack);
+        distances[i] = next[i].distance(found.normal, -kInfinity, cutoff, {0.1 * slack});
       }
       const int nearer = count == 2 && distances[1].lower < distances[0].lower;
       visit(next[nearer], distances[nearer]);
@@ -110,7 +111,7 @@ bool Encounter::outlines_apart(double margin) const {
 
 bool Encounter::apart(double margin) const { return all_apart({*this}, margin); }
 
-Separation Encounter::outline_distance(double far, double tolerance,
+Separation Encounter::outline_distance(double far, Tolerance tolerance,
                                        std::optional<Vec3> guess) const {
   const Elements outlines{*this};
   return outlines.distance(guess ? *guess : outlines.offset(), -kInfinity, far, tolerance);
@@ -150,7 +151,7 @@ Separation Encounter::penetration() const {
       corner.difference = corner.difference + shift;
       return corner;
     };
-    result = gjk(shifted, normal, 0, kInfinity, 1e-5);
+    result = gjk(shifted, normal, 0, kInfinity, {1e-5});
     const double before = depth;
     consider(result.normal);
     if (depth > before - 1e-4) break;

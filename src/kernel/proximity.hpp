@@ -22,7 +22,7 @@ struct Encounter {
   // The same for the real geometry.
   bool apart(double margin) const;
   // The distance of the outlines, or a lower bound above `far`. `guess` is at its normal.
-  Separation outline_distance(double far, double tolerance, std::optional<Vec3> guess) const;
+  Separation outline_distance(double far, Tolerance tolerance, std::optional<Vec3> guess) const;
   // The distance of the real geometry, to within `slack`, given that of the outlines.
   Separation exact_distance(const Separation& outline, double far, double slack) const;
   // For outlines that overlap: the negative of the shortest shift found to part them.

@@ -120,7 +120,8 @@ void Watchlist::divide(const Couple& couple, int begin, int end, const State& fr
 
   const Encounter pair = world_->encounter(couple, from, &to);
   const double enough = std::min(reach, stray + 3 * usual);
-  const Separation outline = pair.outline_distance(enough, 0.02 * usual + kTouch, guess);
+  const Separation outline =
+      pair.outline_distance(enough, {0.02 * usual + kTouch, 0.3, stray + usual}, guess);
   guess = outline.normal;
   if (outline.lower > reach) return;
   if (outline.lower <= kTouch && !(pair.a->convex() && pair.b->convex()) && pair.apart(reach))

@@ -156,7 +156,8 @@ void bind_queries(py::module_& module) {
       .def("touching", touching)
       .def("lines_free", lines_free)
       .def("curve_hit", curve_hit)
-      .def("contacts", contacts, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg() = kInfinity)
+      .def("contacts", contacts, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(),
+           py::arg() = kInfinity)
       .def("shorten", shortened);
   py::class_<Trees>(module, "Trees")
       .def(py::init(&make_trees))
