@@ -39,6 +39,5 @@ def run(arguments: Namespace) -> int:
     if plan.success and arguments.execute:
         from .execute import run_demo
 
-        print()
         return run_demo(planner, scene, request, arguments.risk)
     return 0 if plan.success else 1

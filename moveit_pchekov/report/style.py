@@ -16,7 +16,7 @@ OBJECT = "#c4a77a"
 HAZARD = "#f86b6b"
 PLAN = "#2563eb"
 BASELINE = "#6b7280"
-NOISY = "#64748b"
+NOISY = "#8792a2"
 ALLOCATION = "#d97706"
 GOAL = "#16a34a"
 SEE_THROUGH = 0.2
@@ -27,9 +27,9 @@ LOWEST_RISK = 1e-6
 RISK_TICKS = {1e-6: "≤0.0001%", 1e-4: "0.01%", 1e-2: "1%", 1.0: "100%"}
 RISK_COLOURS = [
     [0, "#2563eb"],
-    [0.35, "#14b8a6"],
-    [0.6, "#facc15"],
-    [0.8, "#dc2626"],
+    [0.2, "#14b8a6"],
+    [0.45, "#facc15"],
+    [0.75, "#dc2626"],
     [1, "#7f1d1d"],
 ]
 

@@ -52,7 +52,7 @@ def executions(paths: Array) -> Figure:
     points = np.concatenate([paths, gaps], axis=1).reshape(-1, 3)
     return _scatter(f"{len(paths)} noisy executions", points) | {
         "mode": "lines",
-        "line": {"color": style.NOISY, "width": 1.5},
+        "line": {"color": style.NOISY, "width": 1},
     }
 
 
@@ -72,7 +72,7 @@ def path(points: Array, times: Array, risk: Risk | None) -> Figure:
     if len(points) == 1:
         drawing = {"mode": "markers", "marker": colours | {"size": 6}}
     else:
-        drawing = {"mode": "lines", "line": colours | {"width": 8}}
+        drawing = {"mode": "lines", "line": colours | {"width": 11}}
     hover = {"hovertext": labels, "hoverinfo": "text"}
     return _scatter("Tool", points) | drawing | hover | {"showlegend": False}
 

@@ -20,7 +20,7 @@ MAX_NAMED_OBJECTS = 60
 """Further objects share one trace, since the view slows down with the number of traces."""
 MOVING_DETAIL, FIXED_DETAIL = 2000, 50_000
 """The most triangles drawn for one mesh."""
-EYE_DISTANCE, EYE_HEIGHT, EYE_ANGLE = 1.25, 0.55, -0.7
+EYE_DISTANCE, EYE_HEIGHT, EYE_ANGLE = 1.15, 0.5, -0.45
 """The camera, in sizes of the robot's motion, and in radians from the way that it reaches."""
 
 
