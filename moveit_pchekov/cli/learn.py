@@ -13,12 +13,12 @@ from ..model.request import Request
 from ..model.resolve import resolve
 from ..parallel import cores, local_pool
 from ..risk.learning.examples import Sampling
+from ..risk.learning.network import DEFAULT_WIDTHS, PAPER_WIDTHS
 from . import options
 from .counts import whole_number
 from .output import print_table
 from .progress import progress_bar
 
-PAPER_WIDTHS = (1024, *[512] * 9)
 MOST_LAYERS = 16
 
 
@@ -58,7 +58,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--layers",
         type=_widths,
-        default="256,256,256",
+        default=",".join(map(str, DEFAULT_WIDTHS)),
         metavar="WIDTHS",
         help="of the hidden layers, or paper for 1024 and nine of 512 (default: %(default)s)",
     )
@@ -66,15 +66,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     """Label, train, write the model, and print how good it is."""
+    output, problem = arguments.output.expanduser(), _problem(arguments)
+    options.require_writable(output, arguments)
+    # Only now, since torch takes seconds to import.
     from ..risk.learning.lesson import Lesson
     from ..risk.learning.training import Schedule
 
-    output = arguments.output.expanduser()
-    options.require_writable(output, arguments)
     checkpoint = output.with_name(output.name + ".partial")
     least, most = sorted(arguments.deviations)
     sampling = Sampling(arguments.examples, arguments.samples, (least, most), arguments.seed)
-    lesson = Lesson(_problem(arguments), sampling, checkpoint)
+    lesson = Lesson(problem, sampling, checkpoint)
     if len(lesson.rows):
         print(f"Resuming from {checkpoint}.", flush=True)
     with local_pool(arguments.workers) as executor, progress_bar("Labelling") as progress:

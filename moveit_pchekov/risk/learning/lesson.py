@@ -50,8 +50,8 @@ class Lesson:
 
     def __init__(self, problem: Problem, sampling: Sampling, checkpoint: Path) -> None:
         self._problem, self._sampling, self._checkpoint = problem, sampling, checkpoint
-        self._prints = robot_fingerprint(problem), scene_fingerprint(problem)
-        self._key = repr((*self._prints, sampling))
+        self.fingerprints = robot_fingerprint(problem), scene_fingerprint(problem)
+        self._key = repr((*self.fingerprints, sampling))
         self._stored = read_arrays(checkpoint, FORMAT) if checkpoint.exists() else {}
         if checkpoint.exists() and str(self._stored.get("key")) != self._key:
             raise InputError(
@@ -84,8 +84,7 @@ class Lesson:
     def train(self, schedule: Schedule, progress: Progress) -> tuple[Network, Score]:
         """The network, and how it does on the examples that were held out."""
         inputs, risks, held = self.inputs(), self.rows[:, -1], self.held_out
-        centre, scale = inputs[held:].mean(axis=0), inputs[held:].std(axis=0) + 1e-3
-        trainer = Trainer((inputs[held:] - centre) / scale, risks[held:], schedule)
+        trainer = Trainer(inputs[held:], risks[held:], schedule)
         if str(self._stored.get("schedule")) == repr(schedule):
             trainer.restore(self._stored)
         state = {}
@@ -100,7 +99,7 @@ class Lesson:
         finally:
             if state:
                 self._save(state)
-        network = Network(*self._prints, centre, scale, trainer.layers())
+        network = trainer.network(*self.fingerprints)
         return network, Score.of(network.predict(inputs[:held]), risks[:held])
 
     def _is_due(self) -> bool:

@@ -16,6 +16,8 @@ from ...model.problem import Problem
 from .fingerprints import robot_fingerprint, scene_fingerprint
 
 FORMAT = 1
+DEFAULT_WIDTHS, PAPER_WIDTHS = (256, 256, 256), (1024, *[512] * 9)
+"""Of the hidden layers."""
 
 Layer = tuple[Array, Array]
 """Weights (outputs, inputs) and biases (outputs,)."""

@@ -11,7 +11,7 @@ import numpy as np
 import torch
 
 from ...model.arrays import Array
-from .network import Layer
+from .network import Network
 
 _BATCH = 256
 _RATE = 3e-3
@@ -38,7 +38,9 @@ class Trainer:
 
     def __init__(self, inputs: Array, risks: Array, schedule: Schedule) -> None:
         self.epoch, self._schedule = 0, schedule
-        self._inputs, self._risks = (torch.tensor(a, dtype=torch.float32) for a in (inputs, risks))
+        self._centre, self._scale = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
+        self._inputs = torch.tensor((inputs - self._centre) / self._scale, dtype=torch.float32)
+        self._risks = torch.tensor(risks, dtype=torch.float32)
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(schedule.seed)
             widths = pairwise((inputs.shape[1], *schedule.widths, 1))
@@ -65,9 +67,10 @@ class Trainer:
             self._optimizer.step()
         self.epoch += 1
 
-    def layers(self) -> tuple[Layer, ...]:
-        """The network as it is now."""
-        return tuple((_array(layer.weight), _array(layer.bias)) for layer in self._linear)
+    def network(self, robot: str, scene: str) -> Network:
+        """The network as it is now, with the fingerprints of what it is for."""
+        layers = tuple((_array(layer.weight), _array(layer.bias)) for layer in self._linear)
+        return Network(robot, scene, self._centre, self._scale, layers)
 
     def state(self) -> dict[str, Array]:
         """All that `restore` needs, after at least one epoch."""
