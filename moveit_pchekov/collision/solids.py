@@ -15,8 +15,10 @@ from ..model.shapes import Box, Cone, Cylinder, Geometry, Mesh, Plane, Shape, Sp
 from .pieces import pieces_of
 from .spheres import cover_box
 
-_PATCH = 0.15
-"""The size in metres of the parts in which a fixed mesh or an octomap is culled."""
+_OCTOMAP_PATCH = 0.15
+"""The size in metres of the parts in which an octomap is culled."""
+_MESH_PATCH = 0.08
+"""Smaller, so that a plane can part the wall of a round bin from a hand inside it."""
 _PLANE = 400.0
 """The side in metres of the square, centred on the robot, that stands for a plane."""
 
@@ -79,9 +81,9 @@ def _primitive(shape: Box | Sphere | Cylinder | Cone, moving: bool) -> Solid:
 
 def _patchwork(shape: Mesh | Voxels) -> Solid:
     if isinstance(shape, Mesh):
-        return _kernel.patchwork(Kind.TRIANGLES, shape.vertices[shape.triangles], _PATCH)
+        return _kernel.patchwork(Kind.TRIANGLES, shape.vertices[shape.triangles], _MESH_PATCH)
     corners = np.array([-0.5, 0.5, 0.5])[:, None] * shape.sizes[:, None, None]
-    return _kernel.patchwork(Kind.CUBES, shape.centres[:, None] + corners, _PATCH)
+    return _kernel.patchwork(Kind.CUBES, shape.centres[:, None] + corners, _OCTOMAP_PATCH)
 
 
 def _plane_pose(plane: Plane, pose: Pose, near: Array) -> Pose:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -97,6 +97,17 @@ def goal_at(space: Space, index: int, q: Array) -> Goal | None:
         return Goal(index, q, None, q, q)
     task = Task(space.world, constraints, space.problem.path_constraints)
     return Goal(index, q, task, lower, upper) if task.holds(q[None])[0] else None
+
+
+def long_ways(space: Space, goal: Goal) -> list[Goal]:
+    """The same end, with one continuous joint at a time going the other way round."""
+    others = []
+    for j in np.flatnonzero(np.isinf(space.lower)):
+        turn = np.copysign(2 * np.pi, space.problem.start - goal.q) * (np.arange(len(goal.q)) == j)
+        others.append(
+            replace(goal, q=goal.q + turn, lower=goal.lower + turn, upper=goal.upper + turn)
+        )
+    return others
 
 
 def _joint_bounds(space: Space, constraints: Constraints) -> tuple[Array, Array, Array]:

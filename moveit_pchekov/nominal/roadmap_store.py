@@ -58,9 +58,7 @@ def build_roadmap(
 
 def save_roadmap(roadmap: Roadmap, path: str | PathLike[str]) -> None:
     """Write a roadmap file, atomically."""
-    names = ("robot", "joints", "fingerprint", *_TABLES)
-    arrays = {name: np.asarray(getattr(roadmap, name)) for name in names}
-    write_arrays(path, FORMAT, arrays, compress=True)
+    write_arrays(path, FORMAT, _arrays(roadmap), compress=True)
 
 
 def load_roadmap(path: str | PathLike[str]) -> Roadmap:
@@ -109,6 +107,11 @@ def fingerprint(robot: Robot, group: Group) -> str:
     return digest.hexdigest()[:24]
 
 
+def _arrays(roadmap: Roadmap) -> dict[str, np.ndarray]:
+    names = ("robot", "joints", "fingerprint", *_TABLES)
+    return {name: np.asarray(getattr(roadmap, name)) for name in names}
+
+
 def _dimensions(shape: Shape) -> tuple[object, ...]:
     if isinstance(shape, Mesh):
         return shape.vertices.min(axis=0, initial=1e9), shape.vertices.max(axis=0, initial=-1e9)
@@ -132,7 +135,7 @@ def _cached(robot: Robot, group: Group) -> Roadmap:
             return roadmap
     roadmap = build_roadmap(robot, group.name)
     with suppress(InputError, OSError):
-        save_roadmap(roadmap, path)
+        write_arrays(path, FORMAT, _arrays(roadmap))  # A request waits, so nothing is compressed.
     return roadmap
 
 
@@ -144,6 +147,8 @@ def _is_whole(roadmap: Roadmap) -> bool:
         and len(roadmap.hops) > 0
         and roadmap.hops.dtype == np.uint8
         and roadmap.neighbours.dtype == np.int32
+        and roadmap.nodes.dtype.kind == roadmap.distances.dtype.kind == "f"
+        and (roadmap.distances >= 0).all()
         and (np.abs(roadmap.nodes) < 1e5).all()
         and ((roadmap.neighbours >= -1) & (roadmap.neighbours < count)).all()
         and ((roadmap.hops < most) | (roadmap.hops == NO_HOP)).all()

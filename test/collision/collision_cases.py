@@ -3,7 +3,7 @@
 import numpy as np
 from sample_robots import FIXED_SHAPES, MOVING_SHAPES, floater, two_arms
 
-from moveit_pchekov import Box, Cylinder, Request, Scene, _kernel, demo
+from moveit_pchekov import Box, Cylinder, Request, Scene, Trajectory, _kernel, demo
 from moveit_pchekov.model.resolve import resolve
 
 TILT = (0.2, -0.4, 0.1, 0.9)
@@ -68,3 +68,27 @@ def straddle(touches, free, colliding, halvings):
         inside = np.asarray(touches(middle))[:, None]
         free, colliding = np.where(inside, free, middle), np.where(inside, middle, colliding)
     return free, colliding
+
+
+def curve(problem, times, positions, velocities=None):
+    positions = np.asarray(positions, float)
+    rest = np.zeros_like(positions)
+    velocities = rest if velocities is None else np.asarray(velocities, float)
+    return Trajectory(problem.group.joints, np.asarray(times, float), positions, velocities, rest)
+
+
+def near_misses(problem, world, random, q):
+    """Free curves that turn back just short of a contact."""
+    inside = world.touching(q)
+    count = min(inside.sum(), (~inside).sum())
+    edges = straddle(world.touching, q[~inside][:count], q[inside][:count], 12)[0]
+    for edge, free in zip(edges, q[~inside], strict=False):
+        away = (free - edge) / np.linalg.norm(free - edge)
+        aside = random.normal(0, 0.04, len(edge))
+        points = edge + np.outer([0.5, 0.03, 0.4], away) + np.outer([1, 0, -1], aside)
+        speeds = np.outer([0, -2, 0], aside)
+        trajectory = curve(
+            problem, [0, 0.33, 0.77], points.clip(problem.lower, problem.upper), speeds
+        )
+        if world.hit(trajectory) is None:
+            yield trajectory

@@ -5,26 +5,20 @@ import pytest
 from collision_cases import (
     cluttered,
     configurations,
+    curve,
+    near_misses,
     on_each_instruction_set,
     poses_around,
     shape_pair,
-    straddle,
 )
 from fcl_reference import Reference
 from sample_robots import FIXED_SHAPES, MOVING_SHAPES, floater, joint, link, robot_of
 
-from moveit_pchekov import Box, Cylinder, NoiseModel, Plane, Request, Scene, Sphere, Trajectory
+from moveit_pchekov import Box, Cylinder, NoiseModel, Plane, Request, Scene, Sphere
 from moveit_pchekov.collision.world import Clearance, World
 from moveit_pchekov.model.resolve import resolve
 from moveit_pchekov.risk.executions import collide, sample_errors, watchlist
 from moveit_pchekov.risk.forecast import Forecast
-
-
-def curve(problem, times, positions, velocities=None):
-    positions = np.asarray(positions, float)
-    rest = np.zeros_like(positions)
-    velocities = rest if velocities is None else np.asarray(velocities, float)
-    return Trajectory(problem.group.joints, np.asarray(times, float), positions, velocities, rest)
 
 
 def is_in_contact(world, q):
@@ -92,23 +86,6 @@ def test_lines_and_curves_against_dense_sampling(name):
         assert set(on_each_instruction_set(world.line_free, *points[:2])) == {not on_line}
         outcomes.append(sampled)
     assert 4 <= sum(outcomes) <= len(outcomes) - 4
-
-
-def near_misses(problem, world, random, q):
-    """Free curves that turn back just short of a contact."""
-    inside = world.touching(q)
-    count = min(inside.sum(), (~inside).sum())
-    edges = straddle(world.touching, q[~inside][:count], q[inside][:count], 12)[0]
-    for edge, free in zip(edges, q[~inside], strict=False):
-        away = (free - edge) / np.linalg.norm(free - edge)
-        aside = random.normal(0, 0.04, len(edge))
-        points = edge + np.outer([0.5, 0.03, 0.4], away) + np.outer([1, 0, -1], aside)
-        speeds = np.outer([0, -2, 0], aside)
-        trajectory = curve(
-            problem, [0, 0.33, 0.77], points.clip(problem.lower, problem.upper), speeds
-        )
-        if world.hit(trajectory) is None:
-            yield trajectory
 
 
 def executed(forecast, errors, times):
