@@ -63,7 +63,7 @@ def run(bench: Bench) -> Result:
             [head | _blocked_row(chosen) for head, chosen in groups(blocked)],
             "Every other ball lies just a braking distance ahead, and the rest anywhere beyond."
             " Times are medians in ms, from the change to the command to brake and to the certified"
-            " plan. The fresh plan is that of the same query from rest, without the ball.",
+            " plan. The fresh plan is that of the same query from rest, with the ball.",
         ),
     ]
     return Result(tables, [*free, *blocked])
@@ -94,9 +94,6 @@ def _obstruct(job: Job) -> Record | None:
     """None where the path is too short to have a place for the ball."""
     case, sensing, seed = job
     planner, request, random = planner_for(case.name, sensing), case.request, _random(seed)
-    begin = time.thread_time()
-    planner.plan(case.scene, request, LIMITS[sensing])
-    fresh = time.thread_time() - begin
     execution = _execution(case, sensing, refine=False)
     robot = Simulation(execution, seed, time.thread_time)
     trajectory = execution.updates[0].trajectory
@@ -110,7 +107,13 @@ def _obstruct(job: Job) -> Record | None:
     since = now - (time.thread_time() - begin)
     robot.run()
     times = {update.kind: update.time - since for update in reversed(execution.updates[1:])}
-    return _record(job, execution, robot) | {"fresh": fresh, "reactions": times}
+    record = _record(job, execution, robot) | {"reactions": times}
+    if "replanned" in times:
+        for name, planned_in in (("fresh", scene), ("unobstructed", case.scene)):
+            begin = time.thread_time()
+            if planner.plan(planned_in, request, LIMITS[sensing]).success:
+                record[name] = time.thread_time() - begin
+    return record
 
 
 def _with_ball(case: Case, trajectory: Trajectory, now: float, further: float) -> Scene | None:
@@ -176,7 +179,10 @@ def _blocked_row(records: Sequence[Record]) -> Record:
     def reaction(kind: str) -> float | None:
         return milliseconds([r["reactions"][kind] for r in records if kind in r["reactions"]])
 
-    fresh, replanned = milliseconds([r["fresh"] for r in records]), reaction("replanned")
+    def planning(name: str) -> float | None:
+        return milliseconds([r[name] for r in records if name in r])
+
+    fresh, replanned = planning("fresh"), reaction("replanned")
     return _rates(records) | {
         "Replanned": sum(r["end"] == "replanned" for r in records),
         "Stopped": sum(r["end"] == "stopped" for r in records),
@@ -185,4 +191,5 @@ def _blocked_row(records: Sequence[Record]) -> Record:
         "To replan": replanned,
         "Fresh plan": fresh,
         "Ratio": replanned / fresh if replanned and fresh else None,
+        "Fresh plan without the ball": planning("unobstructed"),
     }

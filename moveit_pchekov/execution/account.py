@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtri
 
 from ..collision.world import World
-from ..loop.candidate import percent
+from ..loop.candidate import Candidate, percent
 from ..loop.query import Query
 from ..model.trajectory import Trajectory
 from ..planner import Planner
@@ -128,20 +129,31 @@ class Takeover(Query):
         return cast(Certifier, self)
 
     @cached_property
-    def examined(self) -> dict[Forecast, tuple[Course, Verdict]]:
-        """The whole course and its verdict, for each forecast that has been examined."""
-        return {}
+    def courses(self) -> WeakKeyDictionary[Forecast, Course]:
+        """The whole course that each forecast is the end of."""
+        return WeakKeyDictionary()
+
+    @cached_property
+    def verdicts(self) -> WeakKeyDictionary[Forecast, Verdict]:
+        """On the whole course, for each forecast that has been examined."""
+        return WeakKeyDictionary()
+
+    def whole(self, candidate: Candidate) -> tuple[Course, Verdict]:
+        """The course that an examined candidate would make, and the verdict on it."""
+        return self.courses[candidate.forecast], self.verdicts[candidate.forecast]
 
     def forecast(self, trajectory: Trajectory) -> Forecast:
         """LQG-MP along a trajectory, from the error at the takeover."""
-        ahead = self.course.taken_over(self.time, trajectory).ahead(self.step)
-        return replace(ahead, problem=self.problem, trajectory=trajectory)
+        course = self.course.taken_over(self.time, trajectory)
+        forecast = replace(course.ahead(self.step), problem=self.problem, trajectory=trajectory)
+        self.courses[forecast] = course
+        return forecast
 
     def examine(self, forecast: Forecast, limit: float, expected: float, least: int = 0) -> Verdict:
         """The verdict on the whole course, in the terms of what remains."""
-        course = self.course.taken_over(self.time, forecast.trajectory)
+        course = self.courses[forecast]
         whole = self.account.examine(course, self.spent + expected, self.deadline)
-        self.examined[forecast] = course, whole
+        self.verdicts[forecast] = whole
         times, bodies = whole.collisions
         ahead = times > self.time if self.step else times >= 0
         if (before := int((~ahead).sum()) / whole.executions) > self.account.limit:

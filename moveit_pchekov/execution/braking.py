@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model.arrays import Array
 from ..model.trajectory import Trajectory
 from .splicing import splice, tail
 
-_INTERVAL = 0.005
+_INTERVAL = 0.01
 """The longest piece of the old timing in which the braking effort is constant."""
 _SHARES = (0.98, 0.9, 0.5)
 """Of the limits. The rest is for the curve between the points, which a very short stop bends."""
@@ -47,7 +49,7 @@ def _retimed(ahead: Trajectory, clock: Array, rates: Array) -> Trajectory:
     curve = Trajectory(
         ahead.joint_names, times, ahead.sample(clock[kept]), velocities, np.zeros_like(velocities)
     )
-    # Splicing gives each point the curve's acceleration, and rest to the last.
+    curve = replace(curve, accelerations=curve.sample(times, 2))
     return splice(curve, curve.duration, tail(curve, curve.duration))
 
 

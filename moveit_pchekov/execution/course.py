@@ -18,6 +18,7 @@ from ..model.arrays import Array
 from ..model.problem import Problem
 from ..model.trajectory import Trajectory
 from ..nominal.timing import standstill
+from ..risk.estimators.linearized import linearized
 from ..risk.executions import Collisions, watchlist
 from ..risk.forecast import Forecast
 from ..risk.lqg import ClosedLoop
@@ -145,6 +146,10 @@ class Course:
         )
         trajectory = tail(self.trajectory, step * self.noise.step)
         return Forecast(self.problem, self.world, trajectory, self.noise.step, rest)
+
+    def estimate_from(self, time: float) -> float:
+        """A quick guess at the risk from a time on, whichever estimator the user has chosen."""
+        return float(linearized(self.ahead(self.step_before(time))).sum())
 
     def collide(self, errors: Array) -> Collisions:
         """The first collisions of executions with these errors (steps + 1, n, count)."""

@@ -18,7 +18,7 @@ from ..model.request import GoalLike, Request
 from ..model.resolve import resolve
 from ..model.scene import Scene
 from ..model.trajectory import Trajectory
-from ..model.validation import positive, risk_limit, vector
+from ..model.validation import number, positive, risk_limit, vector
 from ..planner import Planner
 from ..stopping import Deadline, Refusal
 from .account import Account
@@ -150,7 +150,7 @@ class Execution:
 
     def observe(self, time: float, positions: ArrayLike) -> None:
         """The group's joints were measured there. A `Controller` reports its own measurements."""
-        helm = self._helm
+        helm, time = self._helm, number(time, "time")
         with helm.lock:
             course = helm.course
             joints = course.problem.group.joints
@@ -177,7 +177,7 @@ class Execution:
         except Refusal as refusal:
             return refusal.plan
         plan = candidate.plan(query.limit, query.settings.confidence)
-        helm.adopt("planned", plan.message, 0.0, *query.examined[candidate.forecast])
+        helm.adopt("planned", plan.message, 0.0, *query.whole(candidate))
         return plan
 
     def _recover(self) -> Iterator[None]:

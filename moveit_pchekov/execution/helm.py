@@ -10,17 +10,17 @@ from typing import Literal
 
 from ..model.trajectory import Trajectory
 from ..risk.certificate import Verdict
-from ..risk.estimators.linearized import linearized
 from ..stopping import Deadline, Refusal
 from .account import Account
 from .braking import brake
 from .course import Course, Reading
-from .splicing import held
+from .splicing import held, tail
 
 Kind = Literal["planned", "refined", "confirmed", "replanned", "braking", "stopped"]
 
+LIKELY = 0.5
+"""A stop with a higher estimate is taken to collide."""
 _ALARM = "The tracking error has left what the noise model allows."
-_DOOMED = 0.5
 _MOST_ALARMS = 3
 _ALARM_STEPS = 10
 """A robot that raises the most alarms within this many steps does not follow its commands."""
@@ -119,10 +119,10 @@ class Helm:
             if not self.account.is_alarming(course, reading):
                 return False
             displaced = course.displaced(reading)
-            if self._is_doomed(displaced, reading.time):
+            if not self._can_stop(displaced, reading.time):
                 self.astray = True
                 self.disturb(_ALARM, course)
-                self.stop(f"{_ALARM} An obstacle is too near to plan from there.")
+                self.stop(f"{_ALARM} An obstacle or a joint limit is too near to go on.")
                 return False
             self.disturb(_ALARM, displaced)
             self._alarms = [*(at for at in self._alarms if at > step - _ALARM_STEPS), step]
@@ -147,10 +147,12 @@ class Helm:
         stop = brake(course.trajectory, time, course.problem.max_acceleration)
         return course.taken_over(time, held(stop, until - time))
 
-    def _is_doomed(self, course: Course, now: float) -> bool:
-        """Whether even the quickest stop is likely to collide."""
+    def _can_stop(self, course: Course, now: float) -> bool:
+        """Whether the quickest stop keeps the joint limits, and is not likely to collide."""
         stopping = self.braked(course, min(self.soonest, course.horizon))
-        return bool(linearized(stopping.ahead(course.step_before(now))).sum() > _DOOMED)
+        q, problem = tail(stopping.trajectory, now).positions, course.problem
+        inside = ((problem.lower <= q) & (q <= problem.upper)).all()
+        return bool(inside) and stopping.estimate_from(now) <= LIKELY
 
     def _announce(
         self, kind: Kind, message: str, takeover: float, course: Course, verdict: Verdict | None

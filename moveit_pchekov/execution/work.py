@@ -11,11 +11,10 @@ from ..loop.screening import screen
 from ..loop.search import candidates_along, find_certified
 from ..model.arrays import Array
 from ..nominal.goals import Goal, goal_at
-from ..risk.estimators.linearized import linearized
 from ..stopping import Deadline, Refusal
 from .account import Takeover
 from .course import Course
-from .helm import Cutoff, Helm
+from .helm import LIKELY, Cutoff, Helm
 from .splicing import tail
 
 _HARMLESS = 0.25
@@ -45,7 +44,7 @@ def improve(helm: Helm) -> Iterator[None]:
                 _goal_at(query, rest.positions[-1]),
             )
             for candidate in refine(query, first, query.limit, goal):
-                shorter, verdict = query.examined[candidate.forecast]
+                shorter, verdict = query.whole(candidate)
                 message = f"The path is {percent(1 - shorter.trajectory.length / length)} shorter."
                 helm.adopt("refined", message, query.time, shorter, verdict)
                 length = shorter.trajectory.length
@@ -81,7 +80,7 @@ def react(helm: Helm) -> Iterator[None]:
     for attempt in (step, helm.course.steps):  # The second begins at rest.
         query = _takeover(helm, helm.course, attempt)
         try:
-            course, verdict = query.examined[certified_plan(query).forecast]
+            course, verdict = query.whole(certified_plan(query))
             helm.adopt("replanned", trouble, query.time, course, verdict)
             return
         except Refusal as refusal:
@@ -118,20 +117,16 @@ def _fall_back(helm: Helm, trouble: str) -> int:
     """Commit to a stop, so that the robot is safe if no plan comes. Gives the takeover's step."""
     course, now = helm.course, helm.clock()
     step = course.step_after(now + helm.lead_time)
-    takeover, here = step * course.noise.step, course.step_before(now)
-
-    def stop_at(time: float) -> tuple[float, float, Course]:
-        time = min(time, course.horizon)
-        stopping = helm.braked(course, time, takeover + helm.lead_time)
-        return float(linearized(stopping.ahead(here)).sum()), time, stopping
-
-    best = stop_at(takeover)
-    if best[0] > _HARMLESS * (helm.account.limit - helm.account.spent(now)):
-        best = min(stop_at(helm.soonest), best, key=lambda stop: stop[0])
-    _, time, stopping = best
-    if time < helm.soonest < course.horizon:  # Deciding took too long for that stop.
-        time = helm.soonest
-        stopping = helm.braked(course, time, takeover + helm.lead_time)
+    takeover = step * course.noise.step
+    until, time = takeover + helm.lead_time, min(takeover, course.horizon)
+    stopping = helm.braked(course, time, until)
+    risk = stopping.estimate_from(now)
+    harmless = risk <= _HARMLESS * (helm.account.limit - helm.account.spent(now))
+    if not harmless or time < helm.soonest:
+        soonest = min(helm.soonest, course.horizon)
+        early = helm.braked(course, soonest, until)
+        if time < soonest or risk > LIKELY or early.estimate_from(now) <= risk:
+            time, stopping = soonest, early
     helm.adopt("braking", trouble, time, stopping, None)
     return step
 

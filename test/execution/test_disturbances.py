@@ -185,6 +185,12 @@ def test_a_push_towards_a_near_obstacle_is_left_to_the_controller():
     assert "too near" in last.message
 
 
+def test_a_push_never_moves_the_trajectory_beyond_a_joint_limit():
+    execution, robot = under_way(until=2.0, request=Request(start=[-1, 0], goal=[2.95, 0]))
+    robot.push([0.3, 0])
+    assert finish(execution, robot).trajectory.positions.max() <= 3
+
+
 def test_after_a_push_it_replans_from_where_the_robot_is():
     execution, robot = under_way()
     robot.push([0, 0.3])

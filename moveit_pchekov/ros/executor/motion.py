@@ -117,7 +117,9 @@ class Motion:
                 return
             (execution, link), cell = self._moving, self._cell
             stamp = min(cell.stamps[joint] for joint in self._joints)
-            execution.observe(stamp - link.begin, [cell.positions[j] for j in self._joints])
+            execution.observe(
+                max(stamp - link.begin, 0.0), [cell.positions[j] for j in self._joints]
+            )
             try:
                 self._pass_scene_on(execution)
             except InputError as error:
