@@ -14,6 +14,8 @@ find_package(visualization_msgs REQUIRED)
 
 ament_python_install_package(${PROJECT_NAME} PACKAGE_DIR "${PROJECT_SOURCE_DIR}/${PROJECT_NAME}")
 install(TARGETS _kernel DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+install(DIRECTORY roadmaps/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/bench/graphs"
+  FILES_MATCHING PATTERN "*.npz")
 
 add_library(pchekov_plugins SHARED
   src/plugin/encoding.cpp

@@ -5,12 +5,15 @@ from __future__ import annotations
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 from moveit_msgs.msg import AttachedCollisionObject, CollisionObject, PlanningScene
 from octomap_msgs.msg import OctomapWithPose
 from rclpy.serialization import deserialize_message
 
 from ..errors import InputError
+from ..model.fields import Fields
 from ..model.scene import Scene
 
 
@@ -50,10 +53,13 @@ def _read(name: str, data: bytes) -> Scene:
     kind, _, object_id = name.partition("/")
     message = PlanningScene()
     if kind == "object":
-        message.world.collision_objects = [deserialize_message(data, CollisionObject)]
-        message.world.collision_objects[0].header.frame_id = ""
+        item = deserialize_message(data, CollisionObject)
+        item.header.frame_id = ""
+        _place_planes(item)
+        message.world.collision_objects = [item]
     elif kind == "attached":
         attached = deserialize_message(data, AttachedCollisionObject)
+        _place_planes(attached.object)
         message.robot_state.attached_collision_objects = [attached]
     elif kind == "octomap":
         message.world.octomap = deserialize_message(data, OctomapWithPose)
@@ -67,3 +73,13 @@ def _read(name: str, data: bytes) -> Scene:
             raise
         field = error.field.partition("[0].")[2]
         raise InputError(error.reason, f"the object '{object_id}'", field, error.choices) from None
+
+
+def _place_planes(item: Any) -> None:
+    """Put planes where MoveIt checks them: at a x + b y + c z = d, against shape_msgs' sign."""
+    for plane, pose in zip(item.planes, item.plane_poses, strict=True):
+        normal, offset = plane.coef[:3], plane.coef[3]
+        if offset and normal.any():
+            placed = Fields(pose, item.id).pose() @ np.append(normal * offset / (normal @ normal), 1)
+            pose.position.x, pose.position.y, pose.position.z = placed[:3].tolist()
+            plane.coef[3] = 0.0

@@ -12,7 +12,8 @@ ARM = [f"panda_joint{i}" for i in range(1, 8)]
 FINGERS = ["panda_finger_joint1", "panda_finger_joint2"]
 HAND = ["panda_hand", "panda_leftfinger", "panda_rightfinger"]
 READY = [0.0, -0.785, 0.0, -2.356, 0.0, 1.571, 0.785]
-# The hand points down in both, at about (0.36, -0.37, 0.44) and its mirror image.
+# The hand points down in both, at (0.368, -0.379, 0.503) and its mirror image.
+# The fingertips are at z = 0.3903.
 RIGHT = [-0.8, -0.1, 0.0, -2.0, 0.0, 1.9, 0.785]
 LEFT = [0.8, *RIGHT[1:]]
 DOWN = Quaternion(x=1.0, w=0.0)

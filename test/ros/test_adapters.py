@@ -11,6 +11,7 @@ from ros_processes import wait_until
 
 SCREEN, ENFORCE = "pchekov/AddChanceConstraint", "pchekov/EnforceChanceConstraint"
 RETIME = "default_planning_response_adapters/AddTimeOptimalParameterization"
+KERB_TOP = 0.3883
 OTHERS = {"stomp": "moveit_planners_stomp", "pilz": "pilz_industrial_motion_planner"}
 
 
@@ -44,9 +45,6 @@ def require(parameters, pipeline):
 def kerb():
     """The fingers pass 2 mm above it on the direct way from RIGHT to LEFT."""
     return box("kerb", (0.2, 0.3, 0.1), (0.53, 0.0, KERB_TOP - 0.05))
-
-
-KERB_TOP = 0.325
 
 
 @pytest.mark.parametrize(
@@ -89,7 +87,7 @@ def test_a_safe_path_is_certified_as_it_is(move_group, pipeline):
 
 def test_a_straight_line_of_pilz_is_never_bent(move_group, parameters):
     require(parameters, "pilz")
-    line = request(pose_goal((0.36, -0.1, 0.436)), pipeline_id="pilz", planner_id="LIN")
+    line = request(pose_goal((0.368, -0.1, 0.5026)), pipeline_id="pilz", planner_id="LIN")
     line.max_velocity_scaling_factor = line.max_acceleration_scaling_factor = 0.1
     assert move_group.solve(line)[1]["risk"]["certified"]
     move_group.change_scene(box("kerb", (0.2, 0.04, 0.1), (0.36, -0.23, KERB_TOP - 0.05)))

@@ -11,6 +11,7 @@ from octomap_msgs.msg import Octomap
 from panda_messages import (
     ARM,
     LEFT,
+    READY,
     RIGHT,
     box,
     held,
@@ -59,7 +60,7 @@ def test_an_object_is_added_moved_attached_and_removed(move_group, direct):
 
     # Picked up from below the hand in READY, it would hit a kerb that the bare hand clears.
     move_group.change_scene(box("post", (0.03, 0.03, 0.1), (0.307, 0.0, 0.42)))
-    move_group.change_scene(box("kerb", (0.3, 0.04, 0.25), (0.53, 0.0, 0.125)))
+    move_group.change_scene(box("kerb", (0.3, 0.04, 0.34), (0.53, 0.0, 0.17)))
     assert not move_group.collides(request(), direct)
     move_group.change_scene(attached=[held(edit("post", msg.CollisionObject.ADD))])
     detour(move_group, direct)
@@ -86,10 +87,15 @@ def test_primitives_posed_inside_their_object_are_avoided(move_group, direct, ki
     detour(move_group, direct)
 
 
-def test_a_plane_is_an_obstacle(move_group):
-    wall = Plane(coef=[0.0, 1.0, 0.0, -0.37])
-    move_group.change_scene(edit("wall", b"\0", planes=[wall], plane_poses=[Pose()]))
-    assert "wall" in move_group.refusal(request())
+@pytest.mark.parametrize(("offset", "blocked"), [(0.7, LEFT), (-0.7, RIGHT)])
+def test_a_plane_stands_where_moveit_checks_it(move_group, offset, blocked):
+    wall = Plane(coef=[0.0, 2.0, 0.0, offset])
+    move_group.change_scene(
+        edit("wall", msg.CollisionObject.ADD, planes=[wall], plane_poses=[Pose()])
+    )
+    assert not move_group.validity(request(), ARM, blocked).valid
+    assert "wall" in move_group.refusal(request(joint_goal(blocked), start=READY))
+    move_group.solve(request(joint_goal(LEFT if blocked is RIGHT else RIGHT), start=READY))
 
 
 def test_a_bin_stays_hollow(move_group):
@@ -121,7 +127,7 @@ def test_an_octomap_is_avoided_wherever_it_is_put(move_group, direct):
 
 
 def test_an_object_attached_by_the_start_state_counts(move_group, direct):
-    move_group.change_scene(box("kerb", (0.3, 0.04, 0.25), (0.53, 0.0, 0.125)))
+    move_group.change_scene(box("kerb", (0.3, 0.04, 0.34), (0.53, 0.0, 0.17)))
     wanted = request()
     tool = box("tool", (0.03, 0.03, 0.2), (0.0, 0.0, 0.14), "panda_hand")
     wanted.start_state.attached_collision_objects = [held(tool)]
@@ -132,7 +138,7 @@ def test_an_object_attached_by_the_start_state_counts(move_group, direct):
 
 
 def test_padding_and_scale_count(move_group):
-    move_group.change_scene(box("shelf", (0.2, 0.2, 0.02), (0.36, 0.37, 0.27)))
+    move_group.change_scene(box("shelf", (0.2, 0.2, 0.02), (0.36, 0.37, 0.35)))
     move_group.solve(request())
     for link, padding, scale in (("panda_leftfinger", 0.08, 1.0), ("panda_rightfinger", 0.0, 4.0)):
         move_group.change_scene(
@@ -145,7 +151,7 @@ def test_padding_and_scale_count(move_group):
 
 
 def test_the_matrix_and_its_defaults_are_read_afresh(move_group):
-    move_group.change_scene(box("zone", (0.02, 0.2, 0.02), (0.36, 0.37, 0.36)))
+    move_group.change_scene(box("zone", (0.1, 0.1, 0.02), (0.36, 0.37, 0.41)))
     assert "zone" in move_group.refusal(request())
     before = move_group.scene().allowed_collision_matrix
 
