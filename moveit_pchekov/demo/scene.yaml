@@ -13,9 +13,9 @@ world:
     - id: pole
       header: {frame_id: world}
       primitives:
-        - {type: 3, dimensions: [0.9, 0.03]}
+        - {type: 3, dimensions: [0.52, 0.05]}
       primitive_poses:
-        - position: {x: 0.5, y: 0.0, z: 0.55}
+        - position: {x: 0.48, y: 0.0, z: 0.36}
           orientation: {x: 0.0, y: 0.0, z: 0.0, w: 1.0}
     - id: right_block
       header: {frame_id: world}
