@@ -19,6 +19,9 @@ _WORTH_A_CUT = 0.06
 """The share of the whole hull's volume that a cut must save."""
 _SMALLEST_SAVING = 2e-5
 """In cubic metres: the hollows of small parts are left to the exact check."""
+_SLABS = 7
+"""Along each axis; a cut goes between two of them."""
+_DIRECTIONS = np.indices((4, 4, 4)).reshape(3, -1).T - 1.5
 
 Piece = tuple[Array, Array, Array]
 """Triangles (t, 3, 3), the corners of their hull (h, 3) and spheres around that (s, 4)."""
@@ -54,8 +57,8 @@ def _cached_decomposition(vertices: Array, triangles: Indices) -> dict[str, np.n
 
 
 def _decompose(vertices: Array, triangles: Indices) -> dict[str, np.ndarray]:
-    corners, volume, area = _hull(vertices, triangles)
-    convex = _is_hull(vertices[triangles], vertices[corners], area)
+    corners, volume, area = _hull(vertices[np.unique(triangles)])
+    convex = _is_hull(vertices[triangles], corners, area)
     groups = [np.arange(len(triangles))]
     cuts = [] if convex else [_best_cut(vertices, triangles, groups[0])]
     while cuts and len(groups) < _MOST_PIECES:
@@ -70,22 +73,21 @@ def _decompose(vertices: Array, triangles: Indices) -> dict[str, np.ndarray]:
     arrays = {"labels": np.zeros(len(triangles), np.uint8), "convex": np.array(convex)}
     for i, group in enumerate(groups):
         arrays["labels"][group] = i
-        hull = vertices[_hull(vertices, triangles[group])[0]]
+        hull = _hull(vertices[np.unique(triangles[group])])[0]
         arrays[f"hull{i}"] = hull
         arrays[f"spheres{i}"] = cover_hull(hull, max(4, MOST_SPHERES // len(groups)))
     return arrays
 
 
-def _hull(vertices: Array, triangles: Indices) -> tuple[Indices, float, float]:
-    """The vertices of the triangles' convex hull, its volume and its area."""
+def _hull(points: Array) -> tuple[Array, float, float]:
+    """The corners of the convex hull of points (p, 3), its volume and its area."""
     from scipy.spatial import ConvexHull, QhullError
 
-    used = np.unique(triangles)
     try:
-        hull = ConvexHull(vertices[used])
+        hull = ConvexHull(points)
     except QhullError:  # They lie in a plane.
-        return used, 0.0, np.inf
-    return used[hull.vertices], float(hull.volume), float(hull.area)
+        return points, 0.0, np.inf
+    return points[hull.vertices], float(hull.volume), float(hull.area)
 
 
 def _is_hull(triangles: Array, corners: Array, area: float) -> bool:
@@ -106,17 +108,21 @@ def _is_hull(triangles: Array, corners: Array, area: float) -> bool:
 
 def _best_cut(vertices: Array, triangles: Indices, group: Indices) -> tuple[float, list[Indices]]:
     """The split of a group of triangles, across an axis, that saves the most hull volume."""
-    sample = triangles[group[:: 1 + len(group) // 1500]]
-    whole = _hull(vertices, sample)[1]
-    middles, sampled = vertices[triangles[group]].mean(axis=1), vertices[sample].mean(axis=1)
+    corners = vertices[triangles[group]]
     best: tuple[float, list[Indices]] = (0.0, [])
-    for axis in range(3):
-        for level in np.linspace(sampled[:, axis].min(), sampled[:, axis].max(), 8)[1:-1]:
-            below = sampled[:, axis] < level
-            if below.all() or not below.any():
-                continue
-            saving = whole - sum(_hull(vertices, sample[side])[1] for side in (below, ~below))
-            if saving > best[0]:
-                side = middles[:, axis] < level
-                best = saving, [group[side], group[~side]]
+    for along in corners.mean(axis=1).T:
+        slab = np.digitize(along, np.linspace(along.min(), along.max(), _SLABS + 1)[1:-1])
+        filled = np.unique(slab)
+        outlines = [_outermost(corners[slab == i]) for i in filled]
+        whole = _hull(np.vstack(outlines))[1]
+        for cut in range(1, len(filled)):
+            left = sum(_hull(np.vstack(side))[1] for side in (outlines[:cut], outlines[cut:]))
+            if whole - left > best[0]:
+                best = whole - left, [group[slab < filled[cut]], group[slab >= filled[cut]]]
     return best
+
+
+def _outermost(triangles: Array) -> Array:
+    """A few corners whose hull is nearly that of the triangles (t, 3, 3)."""
+    points = triangles[:: 1 + len(triangles) // 2000].reshape(-1, 3)
+    return np.asarray(points[np.unique((_DIRECTIONS @ points.T).argmax(axis=1))])

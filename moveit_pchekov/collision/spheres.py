@@ -53,7 +53,8 @@ def _halve(points: Array) -> list[Array]:
         edges = np.array(np.triu_indices(len(points), 1)).T
     else:
         faces = ConvexHull(points, qhull_options="QJ").simplices
-        edges = np.unique(np.sort(faces[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2)), axis=0)
+        ends = np.sort(faces[:, [[0, 1], [1, 2], [0, 2]]].reshape(-1, 2)).astype(np.int64)
+        edges = np.column_stack(np.divmod(np.unique(ends @ [len(points), 1]), len(points)))
     a, b = edges[height[edges[:, 0]] * height[edges[:, 1]] < 0].T
     cut = points[a] + (height[a] / (height[a] - height[b]))[:, None] * (points[b] - points[a])
     corners = np.unique(edges)
