@@ -18,6 +18,8 @@ _MOST_ROUNDS = 60
 _ROUNDS_WHEN_CRAMPED = 6
 """For as long as solutions are found, but too few with room around them."""
 _ENOUGH = 3
+_ENOUGH_IF_CONSTRAINED = 24
+"""Path constraints can split the joint space, and leave most solutions out of reach."""
 _SAME = 0.2
 """Solutions nearer to each other than this, in joint space, count as one."""
 _WHOLE_TURN = 2 * np.pi - 0.01
@@ -49,6 +51,7 @@ def solve_task(
     turning = _turning(space.problem, *bounds)
     unwound = np.where(turning, -np.inf, bounds[0]), np.where(turning, np.inf, bounds[1])
     free = blocked = missed = seen = first[None][:0]
+    enough = _ENOUGH_IF_CONSTRAINED if space.task else _ENOUGH
     roomy = repeats = 0
     for round_ in range(1, _MOST_ROUNDS + 1):
         deadline.check()
@@ -66,7 +69,7 @@ def solve_task(
             free = np.vstack([free, pushed[~worse], q[worse & ~was_blocked]])
             blocked, seen = np.vstack([blocked, q[worse & was_blocked]]), np.vstack([seen, q])
         # An arm with no joint to spare has few solutions, and soon finds only those again.
-        if len(free) and (roomy >= _ENOUGH or repeats > _SEEDS or round_ >= _ROUNDS_WHEN_CRAMPED):
+        if len(free) and (roomy >= enough or repeats > _SEEDS or round_ >= _ROUNDS_WHEN_CRAMPED):
             break
     return Solutions(_distinct(free, seen[:0], start), blocked, missed)
 
