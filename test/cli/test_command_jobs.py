@@ -81,7 +81,7 @@ def test_check_gates_on_the_limit(bounded, deterministic, tmp_path):
     audit = json.loads((tmp_path / "audit.json").read_text())
     assert (result.status, audit["status"]) == (1, "risk_not_met")
     assert audit["trajectory"] == deterministic[2]["trajectory"]
-    assert 0.01 < audit["risk"]["lower_bound"] < audit["risk"]["upper_bound"]
+    assert 0.05 < audit["risk"]["lower_bound"] < audit["risk"]["upper_bound"]
     worst = audit["risk"]["hazards"][0]
     assert worst["object"] == "pole"
     row = [worst["link"], "pole", f"{100 * worst['risk']:.3g}%", f"{worst['time']:.2f}", "s"]
@@ -109,7 +109,7 @@ def test_demo_shows_that_the_limit_matters(tmp_path):
     printed, plan = cells(result.out), json.loads((tmp_path / "plan.json").read_text())
     without, within = map(number, printed["Collision rate"])
     assert result.status == 0
-    assert without > 5
+    assert without > 10
     assert within < 100 * plan["risk"]["upper_bound"] <= 5
     assert all(len(printed[row]) == 2 for row in ("Computed in", "Duration", "Path length"))
     assert 'id="comparison"' in (tmp_path / "report.html").read_text(encoding="utf-8")

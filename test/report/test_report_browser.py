@@ -116,13 +116,17 @@ def test_the_joint_chart_switches_to_velocities(page, plan):
 
 
 def test_a_chosen_pair_is_marked_at_its_time(page, plan):
-    first, second = plan.risk.hazards[:2]
-    for row, hazard in ((1, second), (0, first)):
-        page.locator("#hazards tbody tr").nth(row).click()
+    def marked():
         view = traces(page, "view")
-        marked = {name for name, trace in view.items() if trace.get("color") == style.HAZARD}
-        assert marked == {hazard.link, hazard.object}
-        assert float(page.inner_text("#clock")[:-2]) == pytest.approx(hazard.time, abs=0.02)
+        return {name for name, trace in view.items() if trace.get("color") == style.HAZARD}
+
+    hazard, row = plan.risk.hazards[0], page.locator("#hazards tbody tr").first
+    row.click()  # The page opens with this row chosen.
+    assert marked() == set()
+    page.fill("#time", "0")
+    row.click()
+    assert marked() == {hazard.link, hazard.object}
+    assert float(page.inner_text("#clock")[:-2]) == pytest.approx(hazard.time, abs=0.02)
 
 
 def test_playing_moves_the_robot_from_the_start_to_the_goal(page, plan, demo_robot):
