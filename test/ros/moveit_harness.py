@@ -138,10 +138,13 @@ class MoveGroup(Client):
             if self.get_parameter(name) != value:
                 assert self.set_parameter(name, value).successful
         self._changed = {}
-        self.call(srv.ApplyPlanningScene, "apply_planning_scene", scene=self._empty_scene)
+        # After a whole scene, move_group goes on using the old objects until its next update.
+        for _ in range(2):
+            self.call(srv.ApplyPlanningScene, "apply_planning_scene", scene=self._empty_scene)
 
     def scene(self):
-        return self.call(srv.GetPlanningScene, "get_planning_scene").scene
+        everything = msg.PlanningSceneComponents(components=2**32 - 1)
+        return self.call(srv.GetPlanningScene, "get_planning_scene", components=everything).scene
 
     def change_scene(self, *objects, attached=(), **fields):
         scene = msg.PlanningScene(is_diff=True, **fields)
