@@ -137,7 +137,7 @@ class Planner:
         roadmap = partial(self._roadmap_for, problem.group, deadline)
         return Query(problem, self.noise, self.settings, self._estimator, roadmap, deadline)
 
-    def _roadmap_for(self, group: Group, deadline: Deadline) -> Roadmap:
+    def _roadmap_for(self, group: Group, deadline: Deadline) -> Roadmap | None:
         if self._roadmap is not None:
             if self._roadmap.joints == group.joints:
                 return self._roadmap

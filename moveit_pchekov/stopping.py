@@ -47,9 +47,11 @@ class Deadline:
         if self.elapsed > self.seconds:
             raise Refusal("timed_out", f"No plan was found within {self.seconds:g} s.")
 
-    def wait_for(self, future: Future[T]) -> T:
-        """The result of other work, if it comes in time."""
+    def wait_for(self, future: Future[T]) -> T | None:
+        """The result of other work, unless that takes more than half of the time."""
         while not future.done():
             self.check()
+            if self.elapsed > self.seconds / 2:
+                return None
             wait([future], 0.005)
         return future.result()

@@ -30,7 +30,7 @@ class Query:
     noise: NoiseModel
     settings: Settings
     estimator: Estimator
-    roadmap: Callable[[], Roadmap]
+    roadmap: Callable[[], Roadmap | None]
     deadline: Deadline
 
     @cached_property

@@ -123,9 +123,14 @@ class Optimizer:
             change = np.vdot(step, slope + cost @ step / 2) + found.penalty() - hinges.penalty()
             if change < 0:
                 control, slope, hinges, known = trial, cost @ trial, found, found
-            else:  # What the step ran into is remembered for the next one.
-                met = Hinges(*(column[found.shortfall > 0] for column in found))
-                known, trust = _join(known, met.seen_from(step)), np.abs(step).max() / 2
+                trust = min(1.5 * trust, _TRUST)
+                continue
+            # A graze is remembered for the next step. The way out of a deep overlap says nothing.
+            trust, grazed = np.abs(step).max() / 2, found.shortfall > 0
+            if known is hinges and found.shortfall.max(initial=0) < _LOOKAHEAD:
+                known = _join(hinges, Hinges(*(column[grazed] for column in found)).seen_from(step))
+            else:
+                known = hinges
         return control
 
     def linearize(self, control: Array) -> Hinges:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
@@ -47,7 +48,7 @@ class Routes:
         space: Space,
         origin: Array,
         goals: Sequence[Goal],
-        roadmap: Callable[[], Roadmap],
+        roadmap: Callable[[], Roadmap | None],
         seed: int,
         deadline: Deadline,
     ) -> None:
@@ -68,17 +69,14 @@ class Routes:
         yield from self._from_trees(clearance)
 
     def through_roadmap(self, goal: Goal, clearance: Clearance) -> Iterator[Array]:
-        """The roadmap's own paths, as they are."""
-        space = self._space
+        """The roadmap's own paths, as they are; none while it is still being built."""
+        space, roadmap = self._space, self._roadmap()
+        if roadmap is None:
+            return iter(())
         self._deadline.check()
-        turns = (
-            np.round((self._origin + goal.q) / (4 * np.pi))
-            * 2
-            * np.pi
-            * np.isinf(space.problem.lower)
-        )
+        turns = np.round((self._origin + goal.q) / (2 * math.tau)) * np.isinf(space.problem.lower)
         query = RoadmapQuery(
-            self._roadmap(), space.world, clearance, turns, space.lower, space.upper
+            roadmap, space.world, clearance, turns * math.tau, space.lower, space.upper
         )
         return query.paths(self._origin, goal.q)
 

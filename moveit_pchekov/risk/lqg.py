@@ -84,7 +84,7 @@ def closed_loop(
         jacobians: The tip's, translation first, (steps + 1, 6, n). For end-effector sensing only.
     """
     n = len(joints)
-    plant = _plant(noise, joints)
+    plant = _plant(noise, tuple(joints))
     if noise.observation == "joint":
         if steps * (4 * n) ** 2 <= _LARGEST_CACHED_LOOP:
             return _cached_joint_loop(plant, steps)
@@ -97,7 +97,8 @@ def closed_loop(
     return _close(plant, sensors, _filter_gains(plant, sensors))
 
 
-def _plant(noise: NoiseModel, joints: Sequence[str]) -> _Plant:
+@lru_cache(maxsize=16)
+def _plant(noise: NoiseModel, joints: tuple[str, ...]) -> _Plant:
     def both(source: str) -> tuple[float, ...]:
         position = noise.deviations(f"{source}_position", joints)
         return (*position.tolist(), *noise.deviations(f"{source}_velocity", joints).tolist())

@@ -121,7 +121,7 @@ def test_near_misses_agree_with_plain_executions_on_an_arm():
     robot, scene, request = demo.load()
     plan = Planner(robot).plan(scene, request, risk=0.005)
     problem = resolve(robot, scene, request)
-    louder = NoiseModel(process_position=0.0052)
+    louder = NoiseModel(process_position=0.006)
     forecast = Forecast.of(problem, World(problem), louder, plan.trajectory)
     plain = sum(len(Executions(forecast).run(4000, seed).times) for seed in range(25))
     trials = near_misses(forecast, 0.001, worthwhile=np.inf)
