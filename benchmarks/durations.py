@@ -16,7 +16,7 @@ from moveit_pchekov import Trajectory
 from moveit_pchekov.model.problem import Problem
 
 GRID = 2000
-"""The points at which toppra imposes the limits. Fewer make its timing slower than the optimum."""
+"""The points at which toppra imposes the limits."""
 
 
 class Curve(AbstractGeometricPath):

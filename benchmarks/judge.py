@@ -17,11 +17,12 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from scipy.stats import binom
-from summary import labels, read_summary
+from summary import Summary, labels, read_summary
 from workload import figure, print_table
 
 from moveit_pchekov import Plan
@@ -83,17 +84,24 @@ def row(label: str, verdicts: list[Verdict]) -> dict[str, object]:
     }
 
 
+def choose_plans(summary: Summary, arguments: argparse.Namespace) -> list[tuple[str, Path]]:
+    """Scenes and plans, shuffled and by planner in turn, so that any first part is fair."""
+    tasks = random.Random(0).sample(summary["tasks"], len(summary["tasks"]))
+    plans = [
+        [
+            (task["scene"], arguments.results / task["name"] / f"{name}.json")
+            for task in tasks
+            if task["runs"].get(name, {}).get("status") == "success"
+        ][:: arguments.every]
+        for name in arguments.planners or labels(summary)
+    ]
+    return [plan for turn in zip_longest(*plans) for plan in turn if plan]
+
+
 def main(arguments: argparse.Namespace) -> None:
     summary = read_summary(arguments.results)
     referee, names = Referee(arguments, summary["robot"]), labels(summary)
-    tasks = summary["tasks"][:]
-    random.Random(0).shuffle(tasks)  # So that whatever is judged in the time is a fair sample.
-    jobs = [
-        (task["scene"], arguments.results / task["name"] / f"{name}.json")
-        for task in tasks[:: arguments.every]
-        for name, run in task["runs"].items()
-        if run["status"] == "success" and name in (arguments.planners or names)
-    ]
+    jobs = choose_plans(summary, arguments)
     verdicts: dict[str, list[Verdict]] = {name: [] for name in names}
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for verdict in filter(None, pool.map(lambda job: referee.verdict(*job), jobs)):
@@ -108,7 +116,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path, help="the output folder of planners.py")
     parser.add_argument("referee", type=Path, help="the referee's script")
-    parser.add_argument("--every", type=int, default=1, metavar="N", help="judge one problem in N")
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="judge one plan in N")
     parser.add_argument("--planners", nargs="+", help="only these, named as their plan files are")
     parser.add_argument("--executions", type=int, default=400)
     parser.add_argument("--jobs", type=int, default=1, help="how many referees run at once")

@@ -138,6 +138,6 @@ def main(arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = make_parser(__doc__)
-    parser.add_argument("--count", type=int, default=100_000, help="configurations in each scene")
+    parser.add_argument("--count", type=int, default=30_000, help="configurations in each scene")
     parser.add_argument("--fcl", type=int, default=1000, help="how many of them FCL checks")
     main(parser.parse_args())

@@ -40,10 +40,10 @@ class Peer:
     def plan(self, problem: Problem) -> dict[str, Any]:
         """The `path` (empty for a failure), and the `wall` and `cpu` seconds of planning alone."""
         print(json.dumps(_describe(problem)), file=self._process.stdin, flush=True)
-        answer = self._process.stdout.readline()
-        if not answer:
-            raise SystemExit(f"a peer has ended; see {self._log}")
-        return json.loads(answer)
+        for line in self._process.stdout:
+            if line.startswith("{"):  # A library may have printed while it was imported.
+                return json.loads(line)
+        raise SystemExit(f"a peer has ended; see {self._log}")
 
     def close(self) -> None:
         """The script ends with its input."""
@@ -73,8 +73,8 @@ def export_robot(robot: Robot, source: Path, folder: Path) -> tuple[Path, Path]:
 
 
 def time_polyline(problem: Problem, path: np.ndarray) -> Trajectory:
-    """The planner's own timing of straight lines, whose corners are cut by at most SPACING / 3."""
-    points = 32 * (1 + int(spline.length(path) / SPACING / 32))
+    """The planner's own timing of straight lines, whose corners are rounded within SPACING."""
+    points = 32 * (1 + int((spline.length(path) / SPACING + 1) / 32))
     return time_path(problem, spline.resample(path, points)).trajectory
 
 

@@ -24,8 +24,10 @@ from moveit_pchekov.model.problem import Problem
 from moveit_pchekov.nominal import spline
 from moveit_pchekov.risk.lqg import closed_loop
 
+SLOW = SMALL, OMPL, TRAJOPT
+"""The planners that can be given fewer of the problems."""
 SETTLED_STEPS = 30
-END_BATCH, END_BATCHES, END_HITS = 2000, 25, 200
+END_BATCH, END_BATCHES, END_HITS = 2000, 10, 200
 """Each end is sampled in batches, until there have been that many or enough samples collide."""
 
 Record = dict[str, Any]
@@ -112,7 +114,7 @@ def main(arguments: argparse.Namespace) -> None:
     planner.noise.save(output / "noise.yaml")
     run_task(planner, limits, peers, tasks[-1].backwards(), output / "warm-up")
 
-    every = {OMPL: arguments.ompl_every, TRAJOPT: arguments.trajopt_every}
+    every = {name: getattr(arguments, f"{name}_every") for name in SLOW}
     records, left_out = [], []
     for index, task in enumerate(tasks):
         print(f"{index + 1} of {len(tasks)}: {task.name}", file=sys.stderr)
@@ -121,8 +123,11 @@ def main(arguments: argparse.Namespace) -> None:
         if refusal and refusal.status == "goal_unreachable":
             left_out += [way.name for way in ways]
             continue
-        present = {name: peer for name, peer in peers.items() if index % every[name] == 0}
-        done = [run_task(planner, limits, present, way, output / way.name) for way in ways]
+        ours, theirs = (
+            {name: value for name, value in chosen.items() if index % every.get(name, 1) == 0}
+            for chosen in (limits, peers)
+        )
+        done = [run_task(planner, ours, theirs, way, output / way.name) for way in ways]
         end_risk = risk_at_ends(planner, task.problem(planner.robot))
         records += [record | {"end_risk": end_risk} for record in done]
     for peer in peers.values():
@@ -146,8 +151,8 @@ if __name__ == "__main__":
     parser.add_argument("--without", nargs="+", default=[], choices=[FREE, BOUNDED, SMALL])
     parser.add_argument("--mplib", type=Path, metavar="PYTHON", help="run OMPL with this Python")
     parser.add_argument("--tesseract", type=Path, metavar="PYTHON", help="the same for TrajOpt")
-    for peer in (OMPL, TRAJOPT):
+    for name in SLOW:
         parser.add_argument(
-            f"--{peer}-every", type=int, default=1, metavar="N", help="give it one problem in N"
+            f"--{name}-every", type=int, default=1, metavar="N", help="give it one problem in N"
         )
     main(parser.parse_args())

@@ -88,7 +88,7 @@ def ratio_rows(summary: Summary, clock: str) -> list[Row]:
 def limit_row(summary: Summary, name: str, clock: str) -> Row:
     """How many feasible problems were certified, and how long the refusals took."""
     most = FEASIBLE_SHARE * summary["limits"][name]
-    feasible = [task["runs"][name] for task in summary["tasks"] if task["end_risk"] <= most]
+    feasible = runs_of({"tasks": [t for t in summary["tasks"] if t["end_risk"] <= most]}, name)
     certified = sum(run["status"] == "success" for run in feasible)
     share = f" ({certified / len(feasible):.1%})" if feasible else ""
     row: Row = {
