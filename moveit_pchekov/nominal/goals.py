@@ -142,9 +142,10 @@ def _free(space: Space, task: Task, found: Solutions) -> Array:
 
 def _collision(space: Space, q: Array, end: str, hit: Hit) -> Refusal:
     status: Status = "start_in_collision" if end == "start" else "goal_in_collision"
+    place = "SRDF" if {hit.link, hit.object} <= space.problem.robot.links.keys() else "scene"
     message = (
         f"At the {end}, '{hit.link}' touches '{hit.object}'. If they are meant to touch,"
-        " allow that pair in the scene."
+        f" allow that pair in the {place}."
     )
     risk = Risk(None, 1.0, 1.0, 0.0, 0.0, 0, 0.0, hazards=[Hazard(hit.link, hit.object, 0.0, 1.0)])
     return Refusal(status, message, standstill(space.problem, q), risk)

@@ -45,9 +45,10 @@ def assert_distances(problem, q):
     for near in on_each_instruction_set(exact_contacts, world, q):
         found = nearest(world, near)
         assert close <= found.keys()
-        for key, row in found.items():
-            # A search among triangles stops within 5%, and FCL's on curved shapes a bit early.
-            assert expected[key] - 2e-3 <= near.distance[row] <= 1.051 * expected[key] + 1e-5
+        ours, theirs = np.array([(near.distance[row], expected[k]) for k, row in found.items()]).T
+        # A search among triangles stops within 5%, and FCL's on curved shapes millimetres early.
+        assert (ours <= 1.051 * theirs + 1e-5).all() and (ours >= 0.95 * theirs - 1e-3).all()
+        assert np.median(np.abs(ours - theirs)) < 5e-4
     usual = world.contacts(q, RANGE)
     for key, row in nearest(world, usual).items():
         assert min(expected[key], 0.002) - 1e-4 <= usual.distance[row]

@@ -43,7 +43,7 @@ def least_room(forecast, watches, errors):
 @pytest.mark.parametrize("name", ["demo", "all", ("box", "cylinder"), ("cone", "rock")], ids=str)
 def test_every_collision_crosses_a_fence(name):
     collisions = cleared = 0
-    for forecast, _ in zip(forecasts(name, 0.006), range(3), strict=False):
+    for forecast, _ in zip(forecasts(name, 0.008), range(4), strict=False):
         errors = sample_errors(forecast.loop, 160, seed=2)
         watches = watchlist(forecast, np.abs(errors).max(axis=2))
         hit = watches.judge(errors)[1][:, 0] >= 0

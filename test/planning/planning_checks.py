@@ -7,7 +7,7 @@ from fcl_reference import Reference, poses_at
 from scipy.interpolate import CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
-from moveit_pchekov import Box, Planner, Scene, Sphere
+from moveit_pchekov import Box, Planner, Request, Scene, Sphere
 from moveit_pchekov.model.resolve import resolve
 
 RISKS = [None, 0.05]
@@ -78,3 +78,8 @@ def ball_and_wall(x=0.0, size=(0.05, 1.0, 1.0)):
     """For the floater: it carries a ball, and a wall stands across the x axis."""
     ball = Scene().with_attached("ball", "body", Sphere(0.05))
     return ball.with_object("wall", Box(size), (x, 0, 0))
+
+
+ALONG_X = patient(Request("x", [-1], [1]))
+ACROSS = patient(Request("x,y,z", {"x": -1}, [1, 0, 0]))
+SEALED = ball_and_wall(size=(0.05, 9, 9))

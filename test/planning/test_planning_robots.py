@@ -101,6 +101,11 @@ def test_joints_outside_the_group_stay_where_the_start_has_them(risk):
     refused(two_arms(), scene, request, risk, "goal_in_collision", "'left_", "'ball'")
 
 
+def test_a_start_that_touches_the_robot_itself_points_to_the_srdf(risk, demo_robot):
+    request = Request("arm", [0, 2, 0, 2.3, 0, 0.5, 0], RIGHT)
+    refused(demo_robot, Scene(), request, risk, "start_in_collision", "'base'", "SRDF")
+
+
 def test_a_robot_placed_by_its_virtual_joint(risk):
     transform = {"translation": [10, 20, 0], "rotation": [0, 0, 1, 1]}
     placed = {"joint_names": ["placement"], "transforms": [transform]}

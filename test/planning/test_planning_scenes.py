@@ -16,7 +16,7 @@ from moveit_pchekov.model.shapes import Geometry, Voxels
 
 pytestmark = pytest.mark.parametrize("risk", RISKS)
 
-ACROSS = Request("x,y,z", {"x": -0.8}, [0.8, 0, 0])
+PAST = Request("x,y,z", {"x": -0.8}, [0.8, 0, 0])
 FINGERS = ["left_finger", "right_finger"]
 
 
@@ -37,15 +37,15 @@ def wall_of_cells():
     ],
 )
 def test_the_way_leads_around_each_kind_of_obstacle(risk, shape, least_detour):
-    solved = Solved(floater(), ball_and_wall().with_object("wall", shape), ACROSS, risk)
+    solved = Solved(floater(), ball_and_wall().with_object("wall", shape), PAST, risk)
     assert least_detour <= np.linalg.norm(solved.q[:, 1:], axis=1).max() < 0.65
 
 
 def test_a_plane_closes_the_short_way(risk):
     slot = ball_and_wall().with_object("wall", Box((0.1, 9, 1)), (0, 0, 0.4))
-    assert Solved(floater(), slot, ACROSS, risk).q[:, 2].min() < -0.15
+    assert Solved(floater(), slot, PAST, risk).q[:, 2].min() < -0.15
     floored = slot.with_object("floor", Plane((0, 0, 2, 0.3)))
-    assert Solved(floater(), floored, ACROSS, risk).q[:, 2].max() > 0.95
+    assert Solved(floater(), floored, PAST, risk).q[:, 2].max() > 0.95
 
 
 def test_the_arm_reaches_into_a_bin(risk, demo_robot):
@@ -57,12 +57,12 @@ def test_the_arm_reaches_into_a_bin(risk, demo_robot):
 def test_an_objects_pose_is_composed_with_its_shapes(risk):
     shape = Geometry(Sphere(0.1), make_pose((0, -0.5, 0)))
     scene = ball_and_wall().with_object("wall", [shape], (0.3, 0, 0), (0, 0, 1, 1))
-    refused(floater(), scene, ACROSS, risk, "goal_in_collision", "'ball'", "'wall'")
+    refused(floater(), scene, PAST, risk, "goal_in_collision", "'ball'", "'wall'")
 
 
 def test_diffs_and_the_matrix_are_read_afresh(risk):
     def detours(scene):
-        return Solved(floater(), scene, ACROSS, risk).trajectory.length > 1.7
+        return Solved(floater(), scene, PAST, risk).trajectory.length > 1.7
 
     def diff(**fields):
         return scene.apply({"is_diff": True, "robot_state": {"is_diff": True}, **fields})
@@ -79,9 +79,11 @@ def test_diffs_and_the_matrix_are_read_afresh(risk):
 
 @pytest.mark.parametrize(("padding", "scale"), [(0.1, 1), (0, 3), (0.05, 2)])
 def test_padding_and_scale_widen_the_way(risk, padding, scale):
-    scene = ball_and_wall().with_object("wall", Sphere(0.2)).with_padding("body", padding, scale)
-    nearest = np.linalg.norm(Solved(floater(), scene, ACROSS, risk).q, axis=1).min()
-    assert 0.35 < nearest < 0.4
+    def nearest(scene):
+        return np.linalg.norm(Solved(floater(), scene, PAST, risk).q, axis=1).min()
+
+    scene = ball_and_wall().with_object("wall", Sphere(0.2))
+    assert nearest(scene) < 0.35 < nearest(scene.with_padding("body", padding, scale))
 
 
 def test_every_attached_object_keeps_clear(risk, demo_robot, demo_scene):
@@ -99,9 +101,9 @@ def test_every_attached_object_keeps_clear(risk, demo_robot, demo_scene):
 def test_an_attached_object_counts_in_the_risk(risk):
     scene = ball_and_wall(x=0.8 + 0.05 + 0.025 + 0.004)
     if risk is None:
-        Solved(floater(), scene, ACROSS, risk)
+        Solved(floater(), scene, PAST, risk)
         return
-    plan = refused(floater(), scene, ACROSS, risk, "risk_not_met", "goal", "'ball'", "'wall'")
+    plan = refused(floater(), scene, PAST, risk, "risk_not_met", "goal", "'ball'", "'wall'")
     assert plan.risk.estimate == pytest.approx(0.25, abs=0.1)  # 4 mm, at a deviation of 6 mm
 
 
@@ -144,6 +146,6 @@ def test_lifting_an_object_from_its_table_and_placing_it(risk, demo_robot, gap):
 
 def test_an_allowed_contact_carries_no_risk(risk):
     scene = ball_and_wall().with_allowed("ball", "wall")
-    trajectory = Solved(floater(), scene, ACROSS, risk).trajectory
+    trajectory = Solved(floater(), scene, PAST, risk).trajectory
     audit = Planner(floater()).check(scene, trajectory)
     assert audit.risk.estimate == 0 and not audit.risk.hazards
