@@ -2,8 +2,8 @@
 
     python benchmarks/estimators_regressors.py FOLDER
 
-The folder keeps the labels, and gets the default network as SCENE.npz. All regressors get the
-same inputs and are scored on the same held-out examples. Needs the extras bench and learn.
+The folder keeps the labels for the next run. All regressors get the same inputs and are scored on
+the same held-out examples. Needs the extras bench and learn.
 """
 
 import argparse
@@ -30,8 +30,10 @@ from moveit_pchekov.risk.learning.lesson import Lesson, Score
 from moveit_pchekov.risk.learning.network import DEFAULT_WIDTHS, PAPER_WIDTHS
 from moveit_pchekov.risk.learning.training import Schedule, Trainer
 
-TUNING = 1200
+TUNING = 1000
 """The examples on which each regressor's parameters are chosen. That time is not counted."""
+MOST_FOR_KERNELS = 20_000
+"""Their matrices grow with the square of the examples."""
 ALPHAS = {"alpha": [0.01, 0.1, 1.0]}
 
 
@@ -82,54 +84,43 @@ def regressor_row(name, inputs, risks, held, count):
     )
 
 
+def network_row(schedule, inputs, risks, held, count):
+    begin = time.process_time()
+    trainer = Trainer(inputs[held : held + count], risks[held : held + count], schedule)
+    while trainer.epoch < schedule.epochs:
+        trainer.train_epoch()
+    seconds = time.process_time() - begin
+    score = Score.of(trainer.network("", "").predict(inputs[:held]), risks[:held])
+    name = "the paper's network" if schedule.widths == PAPER_WIDTHS else "network"
+    return row(f"{name}, {schedule.epochs} epochs", count, score, seconds)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--scene", choices=SCENES, default="pole")
-    parser.add_argument("--examples", type=int, default=Sampling.examples)
-    parser.add_argument("--samples", type=int, default=200)
-    parser.add_argument("--few", type=int, default=8000, help="examples for the kernel methods")
-    parser.add_argument("--epochs", type=int, default=60)
-    parser.add_argument("--paper-epochs", type=int, default=4, help="of the paper's network")
+    parser.add_argument("--scene", choices=SCENES, default="container")
+    parser.add_argument("--samples", type=int, default=200, help="for each label")
+    parser.add_argument(
+        "--counts", type=int, nargs="+", default=[8000, 58_000], help="of examples to train on"
+    )
+    parser.add_argument("--paper-epochs", type=int, default=0, help="of the paper's network")
     arguments = parser.parse_args()
 
     arguments.folder.mkdir(exist_ok=True)
-    sampling = Sampling(arguments.examples, arguments.samples)
-    lesson = Lesson(
-        setting(arguments.scene)[0], sampling, arguments.folder / f"{arguments.scene}.labels"
-    )
+    labels = arguments.folder / f"{arguments.scene}.labels"
+    lesson = Lesson(setting(arguments.scene)[0], Sampling(samples=arguments.samples), labels)
     with progress_bar("Labelling") as progress:
         lesson.label(None, progress)
-    inputs, risks, held = lesson.inputs(), lesson.rows[:, -1], lesson.held_out
-    every = len(risks) - held
-
-    def network_row(name, widths, epochs, count):
-        begin = time.process_time()
-        with progress_bar(name) as progress:
-            network = fit_network(lesson, inputs, Schedule(widths, epochs), count, progress)
-        seconds = time.process_time() - begin
-        if widths == DEFAULT_WIDTHS and count == every:
-            network.save(arguments.folder / f"{arguments.scene}.npz")
-        score = Score.of(network.predict(inputs[:held]), risks[:held])
-        return row(f"{name}, {epochs} epochs", count, score, seconds)
-
-    few = min(arguments.few, every)
-    rows = [regressor_row(name, inputs, risks, held, few) for name in REGRESSORS]
-    rows.append(network_row("network", DEFAULT_WIDTHS, arguments.epochs, few))
-    rows.append(regressor_row("random forest", inputs, risks, held, every))
-    rows.append(network_row("network", DEFAULT_WIDTHS, arguments.epochs, every))
-    rows.append(network_row("the paper's network", PAPER_WIDTHS, arguments.paper_epochs, every))
+    risks, held = lesson.rows[:, -1], lesson.held_out
+    data = lesson.inputs(), risks, held
+    schedules = [Schedule(DEFAULT_WIDTHS, 60), Schedule(PAPER_WIDTHS, arguments.paper_epochs)]
+    rows = []
+    for count in (min(count, len(risks) - held) for count in arguments.counts):
+        names = REGRESSORS if count <= MOST_FOR_KERNELS else ["random forest"]
+        rows += [regressor_row(name, *data, count) for name in names]
+        rows += [network_row(schedule, *data, count) for schedule in schedules if schedule.epochs]
     note = f"The held-out labels have a variance of {risks[:held].var():.3g}."
     print(markdown_table(Table(f"Regressors: {arguments.scene}", rows, note)))
-
-
-def fit_network(lesson, inputs, schedule, count, progress):
-    held = lesson.held_out
-    trainer = Trainer(inputs[held : held + count], lesson.rows[held : held + count, -1], schedule)
-    while trainer.epoch < schedule.epochs:
-        trainer.train_epoch()
-        progress(trainer.epoch, schedule.epochs)
-    return trainer.network(*lesson.fingerprints)
 
 
 if __name__ == "__main__":

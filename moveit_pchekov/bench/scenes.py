@@ -114,6 +114,7 @@ def _shelf() -> Environment:
         "back": ((x[1], x[1] + 0.02), y, z),
         "right_side": (x, (y[0] - 0.02, y[0]), z),
         "left_side": (x, (y[1], y[1] + 0.02), z),
+        "front_post": ((x[0], x[0] + 0.03), (0.285, 0.315), z),
         "top": (x, y, (z[1] - 0.02, z[1])),
     }
     for level, height in enumerate(levels):

@@ -50,8 +50,8 @@ class Lesson:
 
     def __init__(self, problem: Problem, sampling: Sampling, checkpoint: Path) -> None:
         self._problem, self._sampling, self._checkpoint = problem, sampling, checkpoint
-        self.fingerprints = robot_fingerprint(problem), scene_fingerprint(problem)
-        self._key = repr((*self.fingerprints, sampling))
+        self._prints = robot_fingerprint(problem), scene_fingerprint(problem)
+        self._key = repr((*self._prints, sampling))
         self._stored = read_arrays(checkpoint, FORMAT) if checkpoint.exists() else {}
         if checkpoint.exists() and str(self._stored.get("key")) != self._key:
             raise InputError(
@@ -99,7 +99,7 @@ class Lesson:
         finally:
             if state:
                 self._save(state)
-        network = trainer.network(*self.fingerprints)
+        network = trainer.network(*self._prints)
         return network, Score.of(network.predict(inputs[:held]), risks[:held])
 
     def _is_due(self) -> bool:
