@@ -30,7 +30,7 @@ from .roadmaps import planner_for
 from .suite import Bench, Record, Result, Table, mean
 
 _RUNS = 1000
-_RUNS_FOR_EACH_OBSTACLE = 4
+_RUNS_FOR_EACH_OBSTACLE = 5
 _RADIUS = 0.05
 _DELAY = 0.05
 _ROOM = 0.04

@@ -41,7 +41,7 @@ _UNCONSTRAINED = 0.1
 _ROUNDS = 8
 _RETREATS = 3
 _OPTIMIZER_ROUNDS = 20
-_OTHER_ROUTES = 6
+_OTHER_ROUTES = 4
 _WORTH_A_CHANGE = 0.01
 """The share of the length that another route must save."""
 
