@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..model.request import Request
+from ..model.resolve import resolve
 from ..planner import Planner
 from . import options, output
 
@@ -43,6 +44,8 @@ def run(arguments: Namespace) -> int:
     if arguments.max_duration is not None:
         request = replace(request, max_duration=arguments.max_duration)
     planner = Planner(robot, noise, settings, arguments.roadmap)
+    # A plan would not wait for a first roadmap, and the command would exit before it is cached.
+    planner.prepare(resolve(robot, scene, request).group.name)
     plan = planner.plan(scene, request, arguments.risk)
     output.write_outputs(arguments, planner, scene, request, plan)
     output.print_plan(plan)

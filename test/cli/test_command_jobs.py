@@ -59,6 +59,14 @@ def test_a_refusal_is_written_too(tmp_path):
     assert result.out.startswith(f"too_long: {plan['message']}")
 
 
+def test_a_first_run_caches_its_roadmap_however_short_its_planning_time(tmp_path, monkeypatch):
+    monkeypatch.setenv("PCHEKOV_CACHE", str(tmp_path / "cache"))
+    (tmp_path / "hasty.json").write_text(json.dumps(REQUEST | {"allowed_planning_time": 1e-6}))
+    _, plan = planned(tmp_path / "plan.json", "--request", tmp_path / "hasty.json")
+    assert plan["status"] == "timed_out"
+    assert len(list((tmp_path / "cache").rglob("*roadmap*"))) == 1
+
+
 def test_the_noise_file_counts(tmp_path):
     NoiseModel(initial_position=0.2).save(tmp_path / "shaky.yaml")
     result, plan = planned(tmp_path / "plan.json", "--noise", tmp_path / "shaky.yaml")
