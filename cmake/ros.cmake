@@ -23,6 +23,7 @@ add_library(pchekov_plugins SHARED
   src/plugin/pipeline.cpp
   src/plugin/plugins.cpp
   src/plugin/robot_description.cpp
+  src/plugin/scene_encoder.cpp
   src/plugin/wire.cpp
   src/plugin/worker.cpp
   src/plugin/worker_process.cpp)

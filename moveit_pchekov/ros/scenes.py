@@ -80,6 +80,8 @@ def _place_planes(item: Any) -> None:
     for plane, pose in zip(item.planes, item.plane_poses, strict=True):
         normal, offset = plane.coef[:3], plane.coef[3]
         if offset and normal.any():
-            placed = Fields(pose, item.id).pose() @ np.append(normal * offset / (normal @ normal), 1)
+            placed = Fields(pose, item.id).pose() @ np.append(
+                normal * offset / (normal @ normal), 1
+            )
             pose.position.x, pose.position.y, pose.position.z = placed[:3].tolist()
             plane.coef[3] = 0.0

@@ -71,6 +71,8 @@ class Service:
 
     def _prepare(self, call: Call) -> None:
         robot, pipeline = self._setup(call)
+        if pipeline.errors:
+            return call.reply({"message": "not ready until its parameters are mended"})
         ready = []
         for group in robot.groups:
             call.allow_setup()

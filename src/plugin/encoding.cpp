@@ -4,66 +4,14 @@
 #include <cmath>
 #include <cstring>
 #include <moveit/robot_state/conversions.hpp>
-#include <rclcpp/serialization.hpp>
+#include <moveit/utils/moveit_error_code.hpp>
 
 namespace pchekov {
-namespace {
-
-using Codes = moveit_msgs::msg::MoveItErrorCodes;
-
-template <class Message>
-std::string toCdr(const Message& message) {
-  static const rclcpp::Serialization<Message> SERIALIZER;
-  rclcpp::SerializedMessage serialized;
-  const rcl_serialized_message_t& raw = serialized.get_rcl_serialized_message();
-  // Padding is skipped, not written. A second pass over zeros gives equal messages equal bytes.
-  SERIALIZER.serialize_message(&message, &serialized);
-  std::memset(raw.buffer, 0, raw.buffer_length);
-  SERIALIZER.serialize_message(&message, &serialized);
-  return {reinterpret_cast<const char*>(raw.buffer), raw.buffer_length};
-}
-
-void requireAllShapes(const moveit_msgs::msg::CollisionObject& object, std::size_t count) {
-  if (object.primitives.size() + object.meshes.size() + object.planes.size() != count) {
-    throw RequestError(Codes::FAILURE, "the object '" + object.id +
-                                           "' has a shape that no CollisionObject can hold");
-  }
-}
-
-// The matrix, the padding and the scale.
-moveit_msgs::msg::PlanningScene rules(const planning_scene::PlanningScene& scene,
-                                      const moveit::core::RobotState& start) {
-  moveit_msgs::msg::PlanningScene message;
-  scene.getCollisionEnv()->getPadding(message.link_padding);
-  scene.getCollisionEnv()->getScale(message.link_scale);
-  moveit_msgs::msg::AllowedCollisionMatrix& matrix = message.allowed_collision_matrix;
-  scene.getAllowedCollisionMatrix().getMessage(matrix);
-
-  // getMessage loses the default of a name that sorts after all names with entries.
-  std::vector<std::string> names = scene.getWorld()->getObjectIds();
-  const std::vector<std::string>& links = scene.getRobotModel()->getLinkModelNames();
-  names.insert(names.end(), links.begin(), links.end());
-  std::vector<const moveit::core::AttachedBody*> bodies;
-  start.getAttachedBodies(bodies);
-  for (const moveit::core::AttachedBody* body : bodies) names.push_back(body->getName());
-  std::vector<std::string>& listed = matrix.default_entry_names;
-  for (const std::string& name : names) {
-    collision_detection::AllowedCollision::Type type;
-    if (scene.getAllowedCollisionMatrix().getDefaultEntry(name, type) &&
-        std::find(listed.begin(), listed.end(), name) == listed.end()) {
-      listed.push_back(name);
-      matrix.default_entry_values.push_back(type == collision_detection::AllowedCollision::ALWAYS);
-    }
-  }
-  return message;
-}
-
-}  // namespace
 
 moveit::core::RobotState startState(const planning_scene::PlanningScene& scene,
                                     const moveit_msgs::msg::RobotState& update) {
   const auto refuse = [](const std::string& text) {
-    throw RequestError(Codes::INVALID_ROBOT_STATE, "start_state: " + text);
+    throw RequestError(moveit::core::MoveItErrorCode::INVALID_ROBOT_STATE, "start_state: " + text);
   };
   const sensor_msgs::msg::JointState& joints = update.joint_state;
   const sensor_msgs::msg::MultiDOFJointState& placed = update.multi_dof_joint_state;
@@ -98,39 +46,6 @@ moveit::core::RobotState startState(const planning_scene::PlanningScene& scene,
   }
   state.update();
   return state;
-}
-
-Blobs encodeScene(const planning_scene::PlanningScene& scene,
-                  const moveit::core::RobotState& start) {
-  Blobs parts;
-  for (const auto& [id, object] : *scene.getWorld()) {
-    if (id == planning_scene::PlanningScene::OCTOMAP_NS) {
-      octomap_msgs::msg::OctomapWithPose octomap;
-      if (!scene.getOctomapMsg(octomap)) {
-        throw RequestError(Codes::FAILURE, "MoveIt could not write out the scene's octomap");
-      }
-      parts["octomap"] = toCdr(octomap);
-    } else if (!object->shapes_.empty()) {
-      moveit_msgs::msg::CollisionObject message;
-      scene.getCollisionObjectMsg(message, id);
-      requireAllShapes(message, object->shapes_.size());
-      parts["object/" + id] = toCdr(message);
-    }
-  }
-
-  moveit_msgs::msg::RobotState state;
-  moveit::core::robotStateToRobotStateMsg(start, state);
-  for (const auto& attached : state.attached_collision_objects) {
-    const std::string& id = attached.object.id;
-    requireAllShapes(attached.object, start.getAttachedBody(id)->getShapes().size());
-    parts["attached/" + id] = toCdr(attached);
-  }
-
-  moveit_msgs::msg::PlanningScene frames;
-  scene.getTransforms().copyTransforms(frames.fixed_frame_transforms);
-  parts["frames"] = toCdr(frames);
-  parts["rules"] = toCdr(rules(scene, start));
-  return parts;
 }
 
 std::string encodeRequest(planning_interface::MotionPlanRequest request,

@@ -1,11 +1,11 @@
-// Scenes, requests and trajectories as the bytes that the worker reads and writes.
+// Requests and trajectories as the bytes that the worker reads and writes.
 #pragma once
 
+#include <cstring>
 #include <moveit/planning_interface/planning_request.hpp>
 #include <moveit/planning_scene/planning_scene.hpp>
 #include <moveit/robot_trajectory/robot_trajectory.hpp>
-
-#include "worker_process.hpp"
+#include <rclcpp/serialization.hpp>
 
 namespace pchekov {
 
@@ -15,13 +15,21 @@ struct RequestError : std::runtime_error {
   int code;
 };
 
+template <class Message>
+std::string toCdr(const Message& message) {
+  static const rclcpp::Serialization<Message> SERIALIZER;
+  rclcpp::SerializedMessage serialized;
+  const rcl_serialized_message_t& raw = serialized.get_rcl_serialized_message();
+  // Padding is skipped, not written. A second pass over zeros gives equal messages equal bytes.
+  SERIALIZER.serialize_message(&message, &serialized);
+  std::memset(raw.buffer, 0, raw.buffer_length);
+  SERIALIZER.serialize_message(&message, &serialized);
+  return {reinterpret_cast<const char*>(raw.buffer), raw.buffer_length};
+}
+
 // The scene's state with the request's start state on top. Throws where MoveIt would only log.
 moveit::core::RobotState startState(const planning_scene::PlanningScene& scene,
                                     const moveit_msgs::msg::RobotState& update);
-
-// CDR messages under "object/ID", "attached/ID", "octomap", "frames" and "rules".
-Blobs encodeScene(const planning_scene::PlanningScene& scene,
-                  const moveit::core::RobotState& start);
 
 // CDR, with the whole start state less the attached objects, which are parts of the scene.
 std::string encodeRequest(planning_interface::MotionPlanRequest request,
@@ -31,7 +39,9 @@ std::string encodeRequest(planning_interface::MotionPlanRequest request,
 struct Motion {
   std::vector<std::string> joints;
   std::string rows;
-  bool operator==(const Motion& other) const { return joints == other.joints && rows == other.rows; }
+  bool operator==(const Motion& other) const {
+    return joints == other.joints && rows == other.rows;
+  }
 };
 
 // A velocity that the trajectory lacks is NaN.

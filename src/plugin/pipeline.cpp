@@ -43,7 +43,8 @@ Pipeline::Pipeline(const rclcpp::Node::SharedPtr& node, std::string name)
   for (const Json& entry : configuration_.value("declarations", Json::array())) {
     parameters_.declare(entry["name"], entry["default"], entry["description"]);
   }
-  parameters_.watch([this](const Json& values) { return objection(values); }, [this] { refresh(); });
+  parameters_.watch([this](const Json& values) { return objection(values); },
+                    [this] { refresh(); });
 }
 
 Json Pipeline::settings() const {
@@ -57,7 +58,7 @@ Json Pipeline::configure(const Json& values) {
   Call call;
   call.frame.header = {{"operation", "configure"}, {"pipeline", settings()}};
   call.frame.header["pipeline"]["parameters"] = values;
-  if (const std::lock_guard lock(mutex_); model_) call.frame.blobs["robot"] = description_;
+  if (const std::lock_guard lock(mutex_); model_) call.frame.blobs["robot"] = *description_;
   const Json reply = worker_->call(std::move(call), patience_).header;
   if (!reply.contains("errors")) throw std::runtime_error(reply.value("message", ""));
   return reply;
@@ -86,7 +87,7 @@ void Pipeline::refresh() {
     if (table_listener_) table_listener_(configuration["table"]);
     if (!configuration["errors"].empty()) throw std::runtime_error(configuration["errors"][0]);
   } catch (const std::exception& error) {
-    RCLCPP_ERROR(logger(), "Requests to the pipeline '%s' will fail: %s", name_.c_str(),
+    RCLCPP_ERROR(logger_, "Requests to the pipeline '%s' will fail: %s", name_.c_str(),
                  error.what());
   }
 }
@@ -99,13 +100,13 @@ void Pipeline::watchTable(std::function<void(const Json&)> listener) {
 
 void Pipeline::set(const std::string& name, const std::string& text) {
   const std::string refusal = parameters_.set(name, text);
-  if (!refusal.empty()) RCLCPP_ERROR(logger(), "The setting is unchanged: %s", refusal.c_str());
+  if (!refusal.empty()) RCLCPP_ERROR(logger_, "The setting is unchanged: %s", refusal.c_str());
 }
 
-std::string Pipeline::description(const moveit::core::RobotModelConstPtr& model) {
+Bytes Pipeline::description(const moveit::core::RobotModelConstPtr& model) {
   const std::lock_guard lock(mutex_);
   if (model != model_) {
-    description_ = describeRobot(*model);
+    description_ = std::make_shared<const std::string>(describeRobot(*model));
     model_ = model;
   }
   return description_;
@@ -115,12 +116,12 @@ void Pipeline::prepare(const moveit::core::RobotModelConstPtr& model) {
   try {
     Call call;
     call.frame.header = {{"operation", "prepare"}, {"pipeline", settings()}};
-    call.frame.blobs["robot"] = description(model);
+    call.frame.blobs["robot"] = *description(model);
     const Json reply = worker_->call(std::move(call), patience_).header;
-    RCLCPP_INFO(logger(), "%s: %s", name_.c_str(), reply.value("message", "").c_str());
+    RCLCPP_INFO(logger_, "%s: %s", name_.c_str(), reply.value("message", "").c_str());
     refresh();
   } catch (const std::exception& error) {
-    RCLCPP_ERROR(logger(), "The pipeline '%s' is not ready: %s", name_.c_str(), error.what());
+    RCLCPP_ERROR(logger_, "The pipeline '%s' is not ready: %s", name_.c_str(), error.what());
   }
 }
 
@@ -134,7 +135,7 @@ Answer Pipeline::ask(const std::string& operation, const Json& settings,
     const moveit::core::RobotState start = startState(scene, request.start_state);
     Call call;
     call.cancelled = cancelled;
-    call.parts = encodeScene(scene, start);
+    call.parts = scene_encoder_.encode(scene, start);
     (*call.parts)["robot"] = description(scene.getRobotModel());
     call.frame.header = {
         {"operation", operation}, {"pipeline", settings}, {"frame", scene.getPlanningFrame()}};
@@ -147,8 +148,8 @@ Answer Pipeline::ask(const std::string& operation, const Json& settings,
 
     Frame reply = worker_->call(std::move(call), patience_);
     if (reply.blobs.count("trajectory")) {
-      answer.trajectory = decodeTrajectory(
-          {reply.header.at("joints"), reply.blobs["trajectory"]}, start, request.group_name);
+      answer.trajectory = decodeTrajectory({reply.header.at("joints"), reply.blobs["trajectory"]},
+                                           start, request.group_name);
     }
     answer.error_code = {reply.header.at("code").get<int>(), reply.header.at("message"),
                          reply.header.at("source")};
@@ -160,11 +161,11 @@ Answer Pipeline::ask(const std::string& operation, const Json& settings,
   // move_group logs only the code, and RViz shows only "Failed".
   const std::string line = name_ + ": " + answer.error_code.message;
   if (!answer.error_code) {
-    RCLCPP_ERROR(logger(), "%s", line.c_str());
+    RCLCPP_ERROR(logger_, "%s", line.c_str());
   } else if (answer.details.value("warning", false)) {
-    RCLCPP_WARN(logger(), "%s", line.c_str());
+    RCLCPP_WARN(logger_, "%s", line.c_str());
   } else {
-    RCLCPP_INFO(logger(), "%s", line.c_str());
+    RCLCPP_INFO(logger_, "%s", line.c_str());
   }
   return answer;
 }

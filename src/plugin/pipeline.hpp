@@ -5,6 +5,7 @@
 
 #include "encoding.hpp"
 #include "parameters.hpp"
+#include "scene_encoder.hpp"
 #include "worker.hpp"
 
 namespace pchekov {
@@ -49,16 +50,18 @@ class Pipeline {
   Json configure(const Json& values);
   std::string objection(const Json& values);
   void refresh();
-  std::string description(const moveit::core::RobotModelConstPtr& model);
+  Bytes description(const moveit::core::RobotModelConstPtr& model);
 
   const std::string name_;
+  const rclcpp::Logger logger_ = logger();
+  SceneEncoder scene_encoder_;
   std::vector<std::string> response_adapters_;
   Patience patience_;
   std::shared_ptr<Worker> worker_;
 
   std::mutex mutex_;
   moveit::core::RobotModelConstPtr model_;
-  std::string description_;
+  Bytes description_;
   Json configuration_ = Json::object();
   std::function<void(const Json&)> table_listener_;
 

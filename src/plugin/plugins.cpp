@@ -118,14 +118,15 @@ class PChekovPlanner : public planning_interface::PlannerManager {
   }
 
   // An edit in RViz's table becomes a ROS parameter, which comes back through showTable.
-  void setPlannerConfigurations(const planning_interface::PlannerConfigurationMap& edited) override {
+  void setPlannerConfigurations(
+      const planning_interface::PlannerConfigurationMap& edited) override {
     planning_interface::PlannerConfigurationMap before = config_settings_;
     for (const auto& [name, entry] : edited) {
       const std::size_t open = entry.group.size() + 1;
-      const std::string scope =
-          entry.group.empty() || name.size() <= open
-              ? "planner_ids." + name
-              : "groups." + entry.group + ".planner_ids." + name.substr(open, name.size() - open - 1);
+      const std::string scope = entry.group.empty() || name.size() <= open
+                                    ? "planner_ids." + name
+                                    : "groups." + entry.group + ".planner_ids." +
+                                          name.substr(open, name.size() - open - 1);
       for (const auto& [key, value] : entry.config) {
         if (before[name].config[key] != value) pipeline_->set(scope + "." + key, value);
       }
@@ -140,7 +141,8 @@ class PChekovPlanner : public planning_interface::PlannerManager {
     for (const Json& row : table) {
       const std::string group = row["group"], id = row["planner_id"];
       const std::string name = group + "[" + id + "]";
-      config_settings_[name] = {group, name, row["values"].get<std::map<std::string, std::string>>()};
+      config_settings_[name] = {group, name,
+                                row["values"].get<std::map<std::string, std::string>>()};
       if (std::find(ids_.begin(), ids_.end(), id) == ids_.end()) ids_.push_back(id);
     }
   }
@@ -224,4 +226,5 @@ class EnforceChanceConstraint : public planning_interface::PlanningResponseAdapt
 
 PLUGINLIB_EXPORT_CLASS(pchekov::PChekovPlanner, planning_interface::PlannerManager)
 PLUGINLIB_EXPORT_CLASS(pchekov::AddChanceConstraint, planning_interface::PlanningRequestAdapter)
-PLUGINLIB_EXPORT_CLASS(pchekov::EnforceChanceConstraint, planning_interface::PlanningResponseAdapter)
+PLUGINLIB_EXPORT_CLASS(pchekov::EnforceChanceConstraint,
+                       planning_interface::PlanningResponseAdapter)

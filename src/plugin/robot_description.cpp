@@ -14,7 +14,8 @@ using Attributes = std::map<std::string, std::string>;
 
 std::string numbers(std::initializer_list<double> values) {
   std::string text;
-  for (const double value : values) text += (text.empty() ? "" : " ") + nlohmann::json(value).dump();
+  for (const double value : values)
+    text += (text.empty() ? "" : " ") + nlohmann::json(value).dump();
   return text;
 }
 
@@ -42,7 +43,8 @@ void addShape(tinyxml2::XMLElement* parent, const urdf::Geometry& shape) {
       add(parent, "box", {{"size", numbers(static_cast<const urdf::Box&>(shape).dim)}});
       return;
     case urdf::Geometry::SPHERE:
-      add(parent, "sphere", {{"radius", numbers({static_cast<const urdf::Sphere&>(shape).radius})}});
+      add(parent, "sphere",
+          {{"radius", numbers({static_cast<const urdf::Sphere&>(shape).radius})}});
       return;
     case urdf::Geometry::CYLINDER: {
       const auto& cylinder = static_cast<const urdf::Cylinder&>(shape);
@@ -107,7 +109,8 @@ std::string urdfText(const moveit::core::RobotModel& model) {
   tinyxml2::XMLDocument document;
   tinyxml2::XMLElement* robot = add(&document, "robot", {{"name", urdf.getName()}});
   for (const auto& [name, link] : urdf.links_) addLink(robot, *link);
-  for (const auto& [name, joint] : urdf.joints_) addJoint(robot, *joint, *model.getJointModel(name));
+  for (const auto& [name, joint] : urdf.joints_)
+    addJoint(robot, *joint, *model.getJointModel(name));
   tinyxml2::XMLPrinter printer;
   document.Print(&printer);
   return printer.CStr();

@@ -30,7 +30,8 @@ bool readBytes(int socket, void* data, std::size_t size) {
 }  // namespace
 
 pid_t spawnWorker(const std::string& python, int socket, int output) {
-  const char* arguments[] = {python.c_str(), "-P", "-u", "-m", "moveit_pchekov.ros.worker", nullptr};
+  const char* arguments[] = {python.c_str(), "-P", "-u", "-m", "moveit_pchekov.ros.worker",
+                             nullptr};
   const pid_t host = getpid();
   const pid_t pid = fork();
   if (pid != 0) return pid;

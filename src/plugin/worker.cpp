@@ -15,8 +15,8 @@ Worker::Worker(const rclcpp::Node::SharedPtr& node, std::string python)
   options.use_intra_process_comm = rclcpp::IntraProcessSetting::Disable;
   reports_ = node->create_publisher<std_msgs::msg::String>(
       "pchekov/report", rclcpp::QoS(20).transient_local(), options);
-  markers_ = node->create_publisher<visualization_msgs::msg::MarkerArray>(
-      "pchekov/markers", rclcpp::QoS(1), options);
+  markers_ = node->create_publisher<visualization_msgs::msg::MarkerArray>("pchekov/markers",
+                                                                          rclcpp::QoS(1), options);
 }
 
 Frame Worker::call(Call call, Patience patience) {
@@ -36,9 +36,10 @@ std::shared_ptr<WorkerProcess> Worker::running() {
   const std::lock_guard lock(mutex_);
   if (!process_ || !process_->usable()) {
     RCLCPP_INFO(logger(), "Starting the p-Chekov worker with %s", python_.c_str());
-    const WorkerProcess::Listener listener{
-        [this](const Frame& notice) { publish(notice); },
-        [log = logger()](const std::string& line) { RCLCPP_WARN(log, "worker: %s", line.c_str()); }};
+    const WorkerProcess::Listener listener{[this](const Frame& notice) { publish(notice); },
+                                           [log = logger()](const std::string& line) {
+                                             RCLCPP_WARN(log, "worker: %s", line.c_str());
+                                           }};
     process_ = std::make_shared<WorkerProcess>(python_, listener);
   }
   return process_;

@@ -126,7 +126,7 @@ void WorkerProcess::deliver(Frame frame) {
   }
 }
 
-void WorkerProcess::send(Frame frame, const std::optional<Blobs>& parts,
+void WorkerProcess::send(Frame frame, const std::optional<Parts>& parts,
                          Clock::time_point deadline) {
   const std::lock_guard lock(send_mutex_);
   if (parts) {
@@ -139,8 +139,10 @@ void WorkerProcess::send(Frame frame, const std::optional<Blobs>& parts,
       }
     }
     for (const auto& [name, bytes] : *parts) {
-      std::string& sent = sent_parts_[name];
-      if (sent != bytes) frame.blobs["part/" + name] = sent = bytes;
+      Bytes& sent = sent_parts_[name];
+      if (sent == bytes) continue;
+      if (!sent || *sent != *bytes) frame.blobs["part/" + name] = *bytes;
+      sent = bytes;
     }
   }
   writeFrame(socket_, std::move(frame), deadline);

@@ -8,6 +8,7 @@
 #include <condition_variable>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <nlohmann/json.hpp>
 #include <optional>
@@ -19,6 +20,8 @@ namespace pchekov {
 
 using Json = nlohmann::json;
 using Blobs = std::map<std::string, std::string>;
+using Bytes = std::shared_ptr<const std::string>;
+using Parts = std::map<std::string, Bytes>;
 using Clock = std::chrono::steady_clock;
 
 // What goes over the socket; moveit_pchekov/ros/channel.py describes the bytes.
@@ -30,7 +33,7 @@ struct Frame {
 struct Call {
   Frame frame;
   // The robot and the scene, in parts that the worker keeps. Only changed parts are sent.
-  std::optional<Blobs> parts;
+  std::optional<Parts> parts;
   const std::atomic<bool>* cancelled = nullptr;
 };
 
@@ -72,7 +75,7 @@ class WorkerProcess {
   void listen(int output);
   bool readOutput(int output);
   void deliver(Frame frame);
-  void send(Frame frame, const std::optional<Blobs>& parts, Clock::time_point deadline);
+  void send(Frame frame, const std::optional<Parts>& parts, Clock::time_point deadline);
   Frame await(int id, const std::atomic<bool>* cancelled);
   void kill();
 
@@ -84,7 +87,7 @@ class WorkerProcess {
   std::string last_line_;
 
   std::mutex send_mutex_;
-  Blobs sent_parts_;
+  Parts sent_parts_;
 
   std::mutex mutex_;
   std::condition_variable changed_;
