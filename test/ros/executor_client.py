@@ -7,8 +7,8 @@ from ros_processes import PATIENCE, wait_until
 
 
 class Mover:
-    def __init__(self, node):
-        self._client = ActionClient(node, MoveGroup, "pchekov_executor/move")
+    def __init__(self, node, executor="pchekov_executor"):
+        self._client = ActionClient(node, MoveGroup, f"{executor}/move")
         assert self._client.wait_for_server(PATIENCE), "the executor did not come up"
 
     def send(self, request, **fields):

@@ -12,10 +12,15 @@ from panda_messages import box, joint_goal
 from ros_processes import PATIENCE, Process, executable, parameter_arguments, wait_until
 from scripted_cell import JOINTS, PARAMETERS, ScriptedCell
 
+NAME = "scripted_executor"  # Another file's killed executor stays in the graph for a while.
+
 
 def start_executor(folder, **changes):
     arguments = parameter_arguments(PARAMETERS | changes, folder / "parameters.yaml")
-    return Process([executable("moveit_pchekov", "executor"), *arguments], folder / "log")
+    return Process(
+        [executable("moveit_pchekov", "executor"), *arguments, "-r", f"__node:={NAME}"],
+        folder / "log",
+    )
 
 
 def request(x, y=0.0):
@@ -28,7 +33,7 @@ def request(x, y=0.0):
 @pytest.fixture(scope="module")
 def shared(ros, tmp_path_factory):
     with ScriptedCell() as cell, start_executor(tmp_path_factory.mktemp("executor")) as process:
-        mover = Mover(cell.node)
+        mover = Mover(cell.node, NAME)
         wait_until(
             lambda: mover.send(request(0)).result().error_code.val == Codes.SUCCESS, "the cell"
         )

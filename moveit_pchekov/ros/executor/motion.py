@@ -56,6 +56,7 @@ class Motion:
         configuration.planner.prepare(self._problem.group.name)
         if not self._client.wait_for_server(_CONTROLLER_PATIENCE):
             return Codes.CONTROL_FAILED, f"There is no action '{configuration.controller}'."
+        self._await_joint_states()
         self._require_cell()
         self._scene = self._cell.scene
         execution = Execution(
@@ -133,6 +134,13 @@ class Motion:
         ):
             self._scene, self._passed_on = cell.scene, cell.now()
             execution.set_scene(self._scene)
+
+    def _await_joint_states(self) -> None:
+        """Older ones may be from before the previous motion came to rest."""
+        cell, begin = self._cell, self._cell.now()
+        patience = time.monotonic() + self._configuration.timeout
+        while cell.staleness(self._joints, cell.now() - begin) and time.monotonic() < patience:
+            time.sleep(_PAUSE)
 
     def _require_cell(self) -> None:
         if self._cell.trouble:
