@@ -42,8 +42,12 @@ def run(bench: Bench) -> Result:
         for found in bench.map(f"Planning without noise: {scene}", work, bench.cases(scene)):
             records += found
     groups = grouped(records, "scene", "planner").items()
-    alone = [_alone(*key, group) for key, group in groups]
-    seeded = [_seeded(*key, group) for key, group in groups if key[1] not in (CHEKOV, LINE)]
+    alone = [_alone(scene, planner, group) for (scene, planner), group in groups]
+    seeded = [
+        _seeded(scene, planner, group)
+        for (scene, planner), group in groups
+        if planner not in (CHEKOV, LINE)
+    ]
     note = (
         "Times are CPU time, with the inverse kinematics. Lengths are of the queries that were"
         f" solved. {', '.join(RIVALS)} had {bench.time_limit:g} s for each query."

@@ -59,7 +59,7 @@ def _cached_decomposition(vertices: Array, triangles: Indices) -> dict[str, np.n
 def _decompose(vertices: Array, triangles: Indices) -> dict[str, np.ndarray]:
     corners, volume, area = _hull(vertices[np.unique(triangles)])
     convex = _is_hull(vertices[triangles], corners, area)
-    groups = [np.arange(len(triangles))]
+    groups: list[Indices] = [np.arange(len(triangles))]
     cuts = [] if convex else [_best_cut(vertices, triangles, groups[0])]
     while cuts and len(groups) < _MOST_PIECES:
         best = int(np.argmax([saving for saving, _ in cuts]))

@@ -128,7 +128,9 @@ class Optimizer:
             # A graze is remembered for the next step. The way out of a deep overlap says nothing.
             trust, grazed = np.abs(step).max() / 2, found.shortfall > 0
             if known is hinges and found.shortfall.max(initial=0) < _LOOKAHEAD:
-                known = _join(hinges, Hinges(*(column[grazed] for column in found)).seen_from(step))
+                known = _join(
+                    hinges, Hinges._make(column[grazed] for column in found).seen_from(step)
+                )
             else:
                 known = hinges
         return control

@@ -55,7 +55,7 @@ class Trainer:
     def train_epoch(self) -> None:
         """One pass over the examples, in an order that the seed and the epoch decide."""
         random = np.random.default_rng([self._schedule.seed, self.epoch])
-        batches = torch.from_numpy(random.permutation(len(self._risks))).split(_BATCH)
+        batches = torch.split(torch.from_numpy(random.permutation(len(self._risks))), _BATCH)
         for i, batch in enumerate(batches):
             share = (self.epoch + (i + 0.5) / len(batches)) / self._schedule.epochs
             shape = min(share / _WARM_UP, (1 + math.cos(math.pi * share)) / 2)
