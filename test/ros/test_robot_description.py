@@ -27,7 +27,8 @@ CRANE = """<robot name="crane">
   </joint>
   <joint name="slide" type="prismatic">
     <parent link="mast"/><child link="boom"/><axis xyz="0 0 1"/>
-    <origin xyz="0.2 0 0.5" rpy="0.3 1.567 0.3"/><limit lower="0" upper="0.5" velocity="1" effort="1"/>
+    <origin xyz="0.2 0 0.5" rpy="0.3 1.567 0.3"/>
+    <limit lower="0" upper="0.5" velocity="1" effort="1"/>
   </joint>
   <joint name="bend" type="revolute">
     <parent link="boom"/><child link="jib"/><axis xyz="0 1 0"/><origin xyz="0 0 0.1"/>
@@ -35,7 +36,8 @@ CRANE = """<robot name="crane">
   </joint>
   <joint name="follow" type="prismatic">
     <parent link="jib"/><child link="hook"/><axis xyz="0 0 1"/><origin xyz="0 0 0.3"/>
-    <limit lower="0" upper="1" velocity="1" effort="1"/><mimic joint="slide" multiplier="0.5" offset="0.02"/>
+    <limit lower="0" upper="1" velocity="1" effort="1"/>
+    <mimic joint="slide" multiplier="0.5" offset="0.02"/>
   </joint>
 </robot>"""
 CRANE_SEMANTICS = """<robot name="crane">
