@@ -1,7 +1,5 @@
 """Tests against the real MoveIt. They run under `colcon test`, and are left out elsewhere."""
 
-import os
-
 import pytest
 
 
@@ -14,19 +12,16 @@ def _plugin_is_installed():
         return False
 
 
-if _plugin_is_installed():
-    # Away from any robot on the network, or on this computer.
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ["ROS_DOMAIN_ID"] = str(50 + os.getpid() % 50)
-else:
+if not _plugin_is_installed():
     collect_ignore_glob = ["*.py"]
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module", autouse=True)
 def ros():
     import rclpy
+    from ros_processes import enter_new_domain
 
-    rclpy.init(args=[])
+    enter_new_domain()
     yield
     rclpy.try_shutdown()
 

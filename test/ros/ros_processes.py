@@ -1,6 +1,7 @@
 """Starting ROS programs for a test, and ending them and their children after it."""
 
 import contextlib
+import itertools
 import json
 import os
 import signal
@@ -8,10 +9,23 @@ import subprocess
 import time
 
 import psutil
+import rclpy
 import yaml
 from ament_index_python import get_package_prefix
 
 PATIENCE = 120.0
+_DOMAINS = itertools.count(os.getpid())
+
+
+def enter_new_domain():
+    """For this process and those that it starts from now on, away from any robot on the network.
+
+    A node that was killed stays in its domain's graph for a while, and requests to it are lost.
+    """
+    rclpy.try_shutdown()
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ["ROS_DOMAIN_ID"] = str(50 + next(_DOMAINS) % 50)
+    rclpy.init(args=[])
 
 
 def wait_until(condition, what, timeout=PATIENCE):

@@ -12,7 +12,7 @@ from panda_messages import box, joint_goal
 from ros_processes import PATIENCE, Process, executable, parameter_arguments, wait_until
 from scripted_cell import JOINTS, PARAMETERS, ScriptedCell
 
-NAME = "scripted_executor"  # Another file's killed executor stays in the graph for a while.
+NAME = "scripted_executor"
 
 
 def start_executor(folder, **changes):

@@ -6,6 +6,7 @@ import trimesh
 from moveit_harness import LATCHED, Client, MoveGroup, dense_positions, panda_parameters
 from moveit_msgs import msg
 from panda_messages import box, joint_goal, position_goal, post, request
+from ros_processes import enter_new_domain
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
@@ -48,7 +49,8 @@ JOINTS = ["turn", "slide", "bend"]
 
 
 @pytest.mark.parametrize("pipeline", ["pchekov", "ompl_certified"])
-def test_a_description_that_came_by_topic_serves_a_lone_pipeline(ros, tmp_path, pipeline):
+def test_a_description_that_came_by_topic_serves_a_lone_pipeline(tmp_path, pipeline):
+    enter_new_domain()
     parameters = panda_parameters()
     parameters |= {"planning_pipelines": [pipeline], "default_planning_pipeline": pipeline}
     with Client() as publisher:
@@ -62,7 +64,8 @@ def test_a_description_that_came_by_topic_serves_a_lone_pipeline(ros, tmp_path, 
 
 
 @pytest.fixture(scope="module")
-def crane(ros, tmp_path_factory):
+def crane(tmp_path_factory):
+    enter_new_domain()
     folder = tmp_path_factory.mktemp("crane")
     trimesh.creation.box().export(folder / "cube.stl")
     parameters = panda_parameters()
