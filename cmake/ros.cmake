@@ -29,6 +29,10 @@ add_library(pchekov_plugins SHARED
   src/plugin/worker_process.cpp)
 # MoveIt's headers take most of the compile time, and a unity build reads them once.
 set_target_properties(pchekov_plugins PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# A plain `colcon build` optimizes nothing, and each request passes through this code.
+if(NOT CMAKE_BUILD_TYPE)
+  target_compile_options(pchekov_plugins PRIVATE -O2)
+endif()
 # The worker runs by default in the Python that the kernel was built for.
 target_compile_definitions(pchekov_plugins PRIVATE PCHEKOV_PYTHON="${Python3_EXECUTABLE}")
 # Trajectories outlive the class loader, and their deleters are code of this library.
