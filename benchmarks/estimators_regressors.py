@@ -2,8 +2,8 @@
 
     python benchmarks/estimators_regressors.py FOLDER
 
-The folder keeps the labels for the next run. All regressors get the same inputs and are scored on
-the same held-out examples. Needs the extras bench and learn.
+The folder keeps the labels for the next run. All regressors are scored on the same held-out
+examples, once with the paper's inputs and once with all. Needs the extras bench and learn.
 """
 
 import argparse
@@ -95,11 +95,20 @@ def network_row(schedule, inputs, risks, held, count):
     return row(f"{name}, {schedule.epochs} epochs", count, score, seconds)
 
 
+def compare(data, arguments):
+    _, risks, held = data
+    schedules = [Schedule(DEFAULT_WIDTHS, 20), Schedule(PAPER_WIDTHS, arguments.paper_epochs)]
+    for count in (min(count, len(risks) - held) for count in arguments.counts):
+        for name in REGRESSORS if count <= MOST_FOR_KERNELS else ["random forest"]:
+            yield regressor_row(name, *data, count)
+        yield from (network_row(chosen, *data, count) for chosen in schedules if chosen.epochs)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--scene", choices=SCENES, default="container")
-    parser.add_argument("--samples", type=int, default=200, help="for each label")
+    parser.add_argument("--samples", type=int, default=1000, help="for each label")
     parser.add_argument(
         "--counts", type=int, nargs="+", default=[8000, 58_000], help="of examples to train on"
     )
@@ -112,13 +121,10 @@ def main():
     with progress_bar("Labelling") as progress:
         lesson.label(None, progress)
     risks, held = lesson.rows[:, -1], lesson.held_out
-    data = lesson.inputs(), risks, held
-    schedules = [Schedule(DEFAULT_WIDTHS, 60), Schedule(PAPER_WIDTHS, arguments.paper_epochs)]
-    rows = []
-    for count in (min(count, len(risks) - held) for count in arguments.counts):
-        names = REGRESSORS if count <= MOST_FOR_KERNELS else ["random forest"]
-        rows += [regressor_row(name, *data, count) for name in names]
-        rows += [network_row(schedule, *data, count) for schedule in schedules if schedule.epochs]
+    inputs, rows = lesson.inputs(), []
+    for label, columns in (("the paper's", lesson.rows.shape[1] - 1), ("all", inputs.shape[1])):
+        data = inputs[:, :columns], risks, held
+        rows += [{"Inputs": label} | found for found in compare(data, arguments)]
     note = f"The held-out labels have a variance of {risks[:held].var():.3g}."
     print(markdown_table(Table(f"Regressors: {arguments.scene}", rows, note)))
 

@@ -14,8 +14,9 @@ from moveit_pchekov.cli.main import main
 from moveit_pchekov.model.files import read_arrays, write_arrays
 from moveit_pchekov.model.validation import warn_once
 from moveit_pchekov.risk.learning.examples import Sampling, label, split
+from moveit_pchekov.risk.learning.features import features
 from moveit_pchekov.risk.learning.fingerprints import robot_fingerprint, scene_fingerprint
-from moveit_pchekov.risk.learning.network import Network, features
+from moveit_pchekov.risk.learning.network import Network
 
 SAMPLING = Sampling(examples=720, samples=100, deviations=(0.05, 0.2))
 REQUEST = Request("all", (-0.5, -0.5), (-0.5, 0.5), planning_time=120)
@@ -37,7 +38,7 @@ def stop_at(count):
 def model(tmp_path):
     """A network for the wall that says 0.01% everywhere, made without torch."""
     problem, world = setting(wall())
-    width = features(problem, world, np.zeros((1, 2)), np.ones((1, 2))).shape[1]
+    width = features(problem, world, np.zeros((1, 2)), np.eye(2)[None]).shape[1]
     layers = ((np.zeros((1, width)), np.log([1 / 9999])),)
     prints = robot_fingerprint(problem), scene_fingerprint(problem)
     Network(*prints, np.zeros(width), np.ones(width), layers).save(tmp_path / "model.npz")
@@ -50,6 +51,17 @@ def test_labels_are_the_true_risks_of_the_two_sets():
     assert 0.4 < (q[::3, 0] > 0).mean() < 0.6
     assert (q[1::3, 0] < 0).all() and (q[2::3, 0] < 0).all()
     assert np.abs(risks - ndtr(q[:, 0] / deviations[:, 0])).mean() < 0.015
+
+
+def test_the_inputs_see_correlated_errors_and_not_their_batch():
+    problem, world = setting(wall(angle=np.pi / 4))
+    q = np.full((2, 2), -0.02 / np.sqrt(2))
+    into, along = (1e-4 * np.array([[1, sign * 0.6], [sign * 0.6, 1]]) for sign in (1, -1))
+    inputs = features(problem, world, q, np.array([into, along]))
+    assert inputs[:, :4] == pytest.approx(np.hstack([q, np.full((2, 2), 0.01)]))
+    assert inputs[:, 4] == pytest.approx(2 / np.sqrt([1.6, 0.4]), abs=0.01)
+    beside_a_wide_one = features(problem, world, q, np.array([into, 100 * along]))
+    assert beside_a_wide_one[0] == pytest.approx(inputs[0])
 
 
 def test_a_scene_without_room_is_reported():

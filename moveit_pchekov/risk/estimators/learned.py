@@ -5,12 +5,11 @@ from __future__ import annotations
 from os import PathLike
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from ...model.arrays import Array
 from ...model.problem import Problem
 from ...model.validation import warn_once
 from ..forecast import Forecast
+from ..learning.features import features
 from ..learning.network import Network
 from .linearized import linearized
 
@@ -32,5 +31,5 @@ class Learned:
                 " estimator is used. Train one for this with `pchekov learn`."
             )
             return linearized(forecast)
-        deviations = np.sqrt(np.diagonal(forecast.covariances, axis1=1, axis2=2))
-        return self._network.risks(problem, forecast.world, forecast.means, deviations)
+        inputs = features(problem, forecast.world, forecast.means, forecast.covariances)
+        return self._network.predict(inputs)

@@ -66,7 +66,9 @@ def _batch(key: str, problem: Problem, sampling: Sampling, first: int) -> Array:
         world = _worlds[key] = World(problem)
     random = np.random.default_rng([sampling.seed, first])
     q = _configurations(problem, world, min(BATCH, sampling.examples - first), random)
-    deviations = random.uniform(*sampling.deviations, q.shape)
+    # Each example has a ceiling of its own, or hardly any would have small errors in all joints.
+    ceilings = random.uniform(*sampling.deviations, (len(q), 1))
+    deviations = random.uniform(sampling.deviations[0], ceilings, q.shape)
     weights = np.full(sampling.samples, 1 / sampling.samples)
     risks = [
         touching_share(

@@ -17,8 +17,9 @@ from ...model.files import read_arrays, write_arrays
 from ...model.problem import Problem
 from ...parallel import Progress
 from .examples import Sampling, label, split
+from .features import features
 from .fingerprints import robot_fingerprint, scene_fingerprint
-from .network import Network, features
+from .network import Network
 from .training import Schedule, Trainer
 
 FORMAT = 1
@@ -79,7 +80,9 @@ class Lesson:
 
     def inputs(self) -> Array:
         """The `features` of all examples."""
-        return features(self._problem, World(self._problem), *split(self.rows)[:2])
+        q, deviations, _ = split(self.rows)
+        covariances = np.square(deviations)[:, None] * np.eye(q.shape[1])
+        return features(self._problem, World(self._problem), q, covariances)
 
     def train(self, schedule: Schedule, progress: Progress) -> tuple[Network, Score]:
         """The network, and how it does on the examples that were held out."""

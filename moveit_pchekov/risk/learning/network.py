@@ -1,4 +1,4 @@
-"""A trained network, its inputs and its file."""
+"""A trained network and its file."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from ...collision.world import World
 from ...errors import InputError
 from ...model.arrays import Array
 from ...model.files import FilePath, read_arrays, write_arrays
@@ -21,26 +20,6 @@ DEFAULT_WIDTHS, PAPER_WIDTHS = (256, 256, 256), (1024, *[512] * 9)
 
 Layer = tuple[Array, Array]
 """Weights (outputs, inputs) and biases (outputs,)."""
-
-
-def features(problem: Problem, world: World, q: Array, deviations: Array) -> Array:
-    """The inputs for configurations (k, n) with independent errors of these deviations (k, n).
-
-    The paper's inputs are those two alone. Added to them are where each link is, which way the tip
-    points, and how far the tip strays along each axis: a network would have to learn these first.
-    """
-    links = [problem.robot.joints[name].child for name in problem.group.joints]
-    origins = [world.locate(q, link)[0][:, :3, 3] for link in links]
-    tip, jacobians = world.locate(q, problem.group.tip)
-    strays = np.linalg.norm(jacobians[:, :3] * deviations[:, None], axis=2)
-    return np.hstack(
-        [wrapped(problem, q), deviations, *origins, tip[:, :3].reshape(-1, 12), strays]
-    )
-
-
-def wrapped(problem: Problem, q: Array) -> Array:
-    """With continuous joints between -pi and pi."""
-    return np.where(np.isinf(problem.lower), (q + np.pi) % (2 * np.pi) - np.pi, q)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +43,8 @@ class Network:
             return "robot or group"
         return "scene" if scene_fingerprint(problem) != self.scene else ""
 
-    def risks(self, problem: Problem, world: World, q: Array, deviations: Array) -> Array:
-        """The chance of touching something at each configuration, (k,)."""
-        return self.predict(features(problem, world, q, deviations))
-
     def predict(self, inputs: Array) -> Array:
-        """The same, from their `features`."""
+        """The chance of touching something, (k,), from the `features` of k configurations."""
         values = ((inputs - self.centre) / self.scale).astype(np.float32)
         for weights, biases in self.layers[:-1]:
             values = np.maximum(values @ weights.T + biases, 0)
