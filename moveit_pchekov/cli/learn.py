@@ -40,7 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for flag, bounds, default, text in (
         ("--examples", (10, 10**6), Sampling.examples, "how many configurations to label"),
         ("--samples", (1, 10**6), Sampling.samples, "how many random errors make a label"),
-        ("--epochs", (1, 10**5), 60, "how many passes over the examples"),
+        ("--epochs", (1, 10**5), 20, "how many passes over the examples"),
         ("--workers", (1, 1024), cores(), "how many processes label"),
         ("--seed", (0, 2**63 - 1), 0, "the seed of the examples and the network"),
     ):
