@@ -96,7 +96,7 @@ def plot(columns, path):
         for axis in (panel.xaxis, panel.yaxis):
             axis.set_ticks([FLOOR, 1e-2, 1], ["≤0.01%", "1%", "100%"])
     panels[0].set_ylabel("estimate")
-    panels[0].legend(loc="upper left", fontsize=8, frameon=False)
+    panels[0].legend(loc="lower right", fontsize=8, frameon=False)
     figure.savefig(path, dpi=100)
 
 
