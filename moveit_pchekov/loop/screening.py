@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
+from .. import _kernel
 from ..errors import InputError
 from ..model.arrays import Array
 from ..model.plan import Hazard, Plan, Risk
@@ -81,7 +81,8 @@ def screen(query: Query, limit: float | None) -> Ends:
 
     initial, final = _covariances(query)
     start_risk = _confirm(query, "start", problem.start, initial, limit)
-    margin = -float(ndtri(min(limit, 0.5) / 50)) * 0.7 * largest_deviation(query.world, final)
+    sigmas = -_kernel.normal_quantile(min(limit, 0.5) / 50)
+    margin = sigmas * 0.7 * largest_deviation(query.world, final)
     goals = _solve_goals(query, margin + MARGIN)
     estimates = _estimates(query, np.array([problem.start] + [goal.q for goal in goals]), final)
     risks, unavoidable = estimates[1:], float(estimates[0] + estimates[1:].min())

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri
 
+from .. import _kernel
 from ..model.arrays import Array
 from ..nominal.chekov import MARGIN, Motion
 from ..nominal.goals import Goal
@@ -29,7 +29,7 @@ _MOST_WIDENING = 1.0
 
 def deviations_for(shares: Array) -> Array:
     """The margins, in standard deviations, at which steps carry these shares of risk."""
-    return np.asarray(-ndtri(shares.clip(1e-15, 0.3)))
+    return -_kernel.normal_quantile(shares.clip(1e-15, 0.3))
 
 
 def margins_for(forecast: Forecast, progress: Array, deviations: Array) -> Margins:

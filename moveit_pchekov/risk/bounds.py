@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 
-from scipy.special import betaincinv
+from .. import _kernel
 
 
 def upper_bound(hits: int, trials: int, doubt: float) -> float:
     """On the chance of a hit."""
-    return 1.0 if hits >= trials else 1 - float(betaincinv(trials - hits, hits + 1, doubt))
+    return _kernel.binomial_upper_bound(hits, trials, doubt)
 
 
 def lower_bound(hits: int, trials: int, doubt: float) -> float:
     """On the chance of a hit."""
-    return 0.0 if hits == 0 else float(betaincinv(hits, trials - hits + 1, doubt))
+    return 1 - upper_bound(trials - hits, trials, doubt)
 
 
 def trials_needed(expected: float, limit: float, doubt: float) -> float:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
+from .. import _kernel
 from ..collision.world import Contacts, World
 from ..model.arrays import Array, Indices
 from ..model.limits import MAX_STEPS, require_at_most
@@ -101,4 +101,4 @@ def risky_range(world: World, covariances: Array) -> float:
 def contact_risks(near: Contacts, covariances: Array) -> Array:
     """Phi(-d / sqrt(g' S g)) for each contact, with one covariance S for all or for each."""
     variances = (near.gradient[:, None] @ covariances @ near.gradient[..., None]).ravel()
-    return np.asarray(ndtr(-near.distance / np.sqrt(np.maximum(variances, 1e-18))))
+    return _kernel.normal_cdf(-near.distance / np.sqrt(np.maximum(variances, 1e-18)))

@@ -13,7 +13,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, ndtr, ndtri
 
 from .. import _kernel
 from ..model.arrays import Array
@@ -58,9 +57,9 @@ class NearMisses:
         """The collisions among that many fresh trials, in whole blocks."""
         random = np.random.default_rng(seed)
         errors = sample_errors(self.forecast.loop, count, seed).reshape(-1, count).T
-        chances = ndtr(-self.depths)
+        chances = _kernel.normal_cdf(-self.depths)
         fence = random.choice(len(chances), count, p=chances / chances.sum())
-        beyond = ndtri((1 - random.random(count)) * chances[fence])
+        beyond = _kernel.normal_quantile((1 - random.random(count)) * chances[fence])
         drawn = np.einsum("ij,ij->i", self.normals[fence], errors)
         errors = errors + (beyond - drawn).astype(np.float32)[:, None] * self.shifts[fence]
         crossed = errors @ self.normals.T <= -self.depths.astype(np.float32)
@@ -85,7 +84,7 @@ def near_misses(
     times, n, _ = covariances.shape
     if times * n > _MOST_ERRORS or forecast.world.contact(forecast.trajectory.positions[0]):
         return None
-    radius = float(np.sqrt(chdtri(n, _WRITTEN_OFF * limit / times)))
+    radius = _kernel.normal_radius(n, _WRITTEN_OFF * limit / times)
     bounds = radius * np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
     watches = watchlist(forecast, bounds)
     when, room, gradients, kind, curvatures = watches.fences()
@@ -101,10 +100,10 @@ def near_misses(
     deviations = _deviations(cross, when, gradients)
     depths = room / deviations
     order = np.argsort(-depths)
-    total = np.cumsum(ndtr(-depths[order]))
+    total = np.cumsum(_kernel.normal_cdf(-depths[order]))
     dropped = min(int(np.searchsorted(total, _WRITTEN_OFF * limit)), max(len(order) - 1, 0))
     kept, rest = order[dropped:], _WRITTEN_OFF * limit + float(total[:dropped].max(initial=0))
-    weight = float(ndtr(-depths[kept]).sum())
+    weight = float(_kernel.normal_cdf(-depths[kept]).sum())
     if not 0 < weight <= worthwhile or len(kept) > _MOST_FENCES:
         return None
 

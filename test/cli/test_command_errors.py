@@ -120,7 +120,8 @@ def test_ctrl_c_leaves_the_old_output(tmp_path):
     assert output.read_text() == "the old plan"
 
 
-def test_planning_imports_nothing_that_only_other_jobs_need():
+def test_planning_with_full_caches_imports_nothing_that_only_other_jobs_need():
+    subprocess.run([*COMMAND, "plan", *PROBLEM], capture_output=True, check=True)
     result = subprocess.run(
         [sys.executable, "-X", "importtime", *COMMAND[1:], "plan", *PROBLEM],
         capture_output=True,
@@ -130,3 +131,4 @@ def test_planning_imports_nothing_that_only_other_jobs_need():
     imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "numpy" in imported
     assert imported.isdisjoint({"plotly", "jinja2", "torch", "rosbags", "sklearn", "rclpy"})
+    assert imported.isdisjoint({"scipy", "trimesh"})

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtr
 
+from ... import _kernel
 from ...collision.world import World
 from ...model.arrays import Array
 from ...model.problem import Problem
@@ -50,5 +50,6 @@ def _nearness(world: World, q: Array, covariances: Array) -> Array:
     kept = ranks < _PAIRS
     distances[rows[kept], ranks[kept]] = sigmas[order][kept]
     correlations[rows[kept], ranks[kept]] = shared[kept]
-    total = np.bincount(rows, ndtr(-sigmas[order]), len(q))
-    return np.column_stack([distances, ndtr(-distances), correlations[:, 1:], np.log1p(total)])
+    total = np.bincount(rows, _kernel.normal_cdf(-sigmas[order]), len(q))
+    risks = _kernel.normal_cdf(-distances)
+    return np.column_stack([distances, risks, correlations[:, 1:], np.log1p(total)])

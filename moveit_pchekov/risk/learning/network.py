@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from ...errors import InputError
 from ...model.arrays import Array
@@ -49,7 +48,8 @@ class Network:
         for weights, biases in self.layers[:-1]:
             values = np.maximum(values @ weights.T + biases, 0)
         weights, biases = self.layers[-1]
-        return np.asarray(expit((values @ weights.T + biases)[:, 0].astype(float)))
+        logits = (values @ weights.T + biases)[:, 0].astype(float)
+        return np.asarray(np.exp(-np.logaddexp(0, -logits)))
 
     def save(self, path: FilePath) -> None:
         """Write the model's file, atomically."""

@@ -1,4 +1,5 @@
 // Python's way to the loops that know no geometry.
+#include "../distributions.hpp"
 #include "../hinges.hpp"
 #include "../lanes.hpp"
 #include "../pace.hpp"
@@ -76,6 +77,10 @@ void bind_numerics(py::module_& module) {
   module.def("solve_hinges", solve_hinges);
   module.def("fastest_pace", pace);
   module.def("simulate", simulated);
+  module.def("normal_cdf", py::vectorize(normal_cdf));
+  module.def("normal_quantile", py::vectorize(normal_quantile));
+  module.def("normal_radius", normal_radius);
+  module.def("binomial_upper_bound", binomial_upper_bound);
 }
 
 }  // namespace pchekov
