@@ -35,12 +35,13 @@ Record = dict[str, Any]
 
 def risk_at_ends(planner: Planner, problem: Problem) -> float:
     """The start's and the goal's chances of collision under the settled error, summed."""
-    covariance = closed_loop(planner.noise, problem.group.joints, SETTLED_STEPS).covariances[-1]
     world, random, total = World(problem), np.random.default_rng(0), 0.0
     for end in (problem.start, goal_of(problem)):
+        jacobians = world.locate(np.tile(end, (SETTLED_STEPS + 1, 1)), problem.group.tip)[1]
+        loop = closed_loop(planner.noise, problem.group.joints, SETTLED_STEPS, jacobians)
         hits = batches = 0
         while batches < END_BATCHES and hits < END_HITS:
-            samples = random.multivariate_normal(end, covariance, END_BATCH)
+            samples = random.multivariate_normal(end, loop.covariances[-1], END_BATCH)
             hits += int(world.touching(samples.clip(problem.lower, problem.upper)).sum())
             batches += 1
         total += hits / (batches * END_BATCH)

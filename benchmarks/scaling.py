@@ -101,11 +101,11 @@ def main():
     parser.add_argument("--family", action="append", choices=FAMILIES)
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
-    robot, _, request = demo.load()
-    Planner(robot).prepare(request.group)
     print("| scene | size | solved | first plan, ms | later plans, ms | memory, MB |")
     print("|---|---|---|---|---|---|")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        # A process inherits its parent's peak, so the caches are filled in another one.
+        pool.apply(measure, ("objects", 10, 1))
         for family in arguments.family or FAMILIES:
             previous = (0.0, 0.0, 0.0)
             for count in FAMILIES[family][1]:
