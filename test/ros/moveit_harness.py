@@ -45,6 +45,14 @@ def result_of(future):
     return future.result()
 
 
+def begin(node, call, *arguments):
+    """The future of an action client's call, which is made on the thread that spins the node.
+
+    rclpy sends a request before it notes it, and drops an answer that comes in between.
+    """
+    return result_of(node.executor.create_task(call, *arguments))
+
+
 def curve(trajectory):
     """The spline through a RobotTrajectory's positions and velocities."""
     points = trajectory.joint_trajectory.points
@@ -211,7 +219,8 @@ class MoveGroup(Client):
         options.planning_scene_diff = scene_diff or msg.PlanningScene(is_diff=True)
         options.planning_scene_diff.robot_state.is_diff = True
         goal = action.MoveGroup.Goal(request=request, planning_options=options)
-        return result_of(self._move_action.send_goal_async(goal)).get_result_async()
+        handle = result_of(begin(self.node, self._move_action.send_goal_async, goal))
+        return begin(self.node, handle.get_result_async)
 
     def validity(self, request, joints, positions, constraints=None):
         """What move_group's own PlanningScene says of the start state with these joints moved."""
