@@ -58,7 +58,10 @@ class Command:
 
 
 class ScriptedCell(Client):
-    """`rejections` goals are rejected, and nothing is published while it is `silent`."""
+    """`rejections` goals are rejected, and nothing is published while it is `silent`.
+
+    `whole` is the answer to those who ask for the scene.
+    """
 
     def __init__(self):
         super().__init__()
@@ -66,7 +69,8 @@ class ScriptedCell(Client):
         node = self.node
         self._joints = node.create_publisher(JointState, "joint_states", 1)
         self.scenes = node.create_publisher(PlanningScene, "monitored_planning_scene", 10)
-        node.create_service(GetPlanningScene, "get_planning_scene", lambda _, answer: answer)
+        self.whole = GetPlanningScene.Response()
+        node.create_service(GetPlanningScene, "get_planning_scene", lambda *_: self.whole)
         self._server = ActionServer(
             node,
             FollowJointTrajectory,

@@ -15,10 +15,10 @@ from scripted_cell import JOINTS, PARAMETERS, ScriptedCell
 NAME = "scripted_executor"
 
 
-def start_executor(folder, **changes):
+def start_executor(folder, name=NAME, **changes):
     arguments = parameter_arguments(PARAMETERS | changes, folder / "parameters.yaml")
     return Process(
-        [executable("moveit_pchekov", "executor"), *arguments, "-r", f"__node:={NAME}"],
+        [executable("moveit_pchekov", "executor"), *arguments, "-r", f"__node:={name}"],
         folder / "log",
     )
 
@@ -30,14 +30,16 @@ def request(x, y=0.0):
     )
 
 
+def connect(cell, name):
+    mover = Mover(cell.node, name)
+    wait_until(lambda: mover.send(request(0)).result().error_code.val == Codes.SUCCESS, "the cell")
+    return mover
+
+
 @pytest.fixture(scope="module")
 def shared(ros, tmp_path_factory):
     with ScriptedCell() as cell, start_executor(tmp_path_factory.mktemp("executor")) as process:
-        mover = Mover(cell.node, NAME)
-        wait_until(
-            lambda: mover.send(request(0)).result().error_code.val == Codes.SUCCESS, "the cell"
-        )
-        yield cell, mover, process
+        yield cell, connect(cell, NAME), process
 
 
 @pytest.fixture
@@ -130,6 +132,18 @@ def test_after_an_abort_the_robot_is_held_where_it_is(cell, move):
 def test_a_blocked_goal_stops_and_says_why(cell, move):
     publish_box(cell, (0.2, 0.2, 0.2), (8, 0, 0))
     move.assert_ends(Codes.MOTION_PLAN_INVALIDATED_BY_ENVIRONMENT_CHANGE, "'ball' touches 'box'")
+    assert_braked(cell)
+
+
+def test_a_change_is_seen_while_the_scenes_topic_is_silent(cell, tmp_path):
+    with start_executor(tmp_path, "late_executor"):
+        move = connect(cell, "late_executor").send(request(8))
+        move.wait_until(lambda: cell.position[0] > 0.1, "the robot to move")
+        cell.whole.scene.world.collision_objects = [box("box", (0.2, 0.2, 0.2), (8, 0, 0))]
+        try:
+            move.assert_ends(Codes.MOTION_PLAN_INVALIDATED_BY_ENVIRONMENT_CHANGE, "'box'")
+        finally:
+            cell.whole.scene.world.collision_objects = []
     assert_braked(cell)
 
 

@@ -19,7 +19,8 @@ from ...model.scene import Scene
 
 _MOVED = 1e-3
 """In rad or m. A joint outside the group that moves less leaves the scene as it is."""
-_ASK_AGAIN = 2.0
+_ASK_AGAIN, _POLL = 2.0, 0.25
+"""In seconds: after a question that brought no usable scene, and after one that did."""
 
 
 class Cell:
@@ -39,6 +40,8 @@ class Cell:
         self._asked: Future | None = None
         self._asked_at = -math.inf
         self._meanwhile: list[PlanningScene] = []
+        self._answered: tuple[object, ...] = ()
+        self._heard = self._heard_when_asked = self._in_step = False
         self._service = node.create_client(GetPlanningScene, "get_planning_scene")
         latest = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
         node.create_subscription(JointState, "joint_states", self._on_joints, latest)
@@ -96,10 +99,11 @@ class Cell:
         self._on_news()
 
     def _on_scene(self, message: PlanningScene) -> None:
+        self._heard = True
+        if self._asked is not None:
+            self._meanwhile.append(message)
         if not self.trouble or not message.is_diff:
             self._apply(message)
-        elif self._asked is not None:
-            self._meanwhile.append(message)
 
     def _apply(self, *messages: PlanningScene) -> None:
         try:
@@ -112,19 +116,32 @@ class Cell:
         self._on_news()
 
     def _ask_for_scene(self) -> None:
-        """The topic carries only changes, so the whole is asked for at first and after an error."""
-        due = self.now() > self._asked_at + _ASK_AGAIN
-        if self.trouble and due and self._service.service_is_ready():
+        """The topic carries only changes, and loses those from before it is connected. So the whole
+        is asked for until the topic has been heard, once more then, and after an error."""
+        if self._in_step and not self.trouble:
+            return
+        pause = _ASK_AGAIN if self.trouble or self._asked is not None else _POLL
+        if self.now() > self._asked_at + pause and self._service.service_is_ready():
             self._asked = self._service.call_async(GetPlanningScene.Request())
-            self._asked_at, self._meanwhile = self.now(), []
+            self._asked_at, self._meanwhile, self._heard_when_asked = self.now(), [], self._heard
             self._asked.add_done_callback(self._on_answer)
 
     def _on_answer(self, answer: Future) -> None:
         scene = answer.result().scene
         if answer is self._asked:
-            if self.trouble:
+            content = _content(scene)
+            if self.trouble or content != self._answered:
                 self._apply(scene, *self._meanwhile)
+            self._answered, self._in_step = content, self._heard_when_asked
             self._asked, self._meanwhile = None, []
+
+
+def _content(scene: PlanningScene) -> tuple[object, ...]:
+    """All that matters but the joints' positions."""
+    state = scene.robot_state
+    places = scene.fixed_frame_transforms, state.multi_dof_joint_state.transforms
+    rules = scene.allowed_collision_matrix, scene.link_padding, scene.link_scale
+    return scene.world, state.attached_collision_objects, places, rules
 
 
 def _rules(scene: Scene) -> tuple[object, ...]:
