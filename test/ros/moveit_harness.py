@@ -2,6 +2,7 @@
 
 import copy
 import threading
+import traceback
 
 import numpy as np
 import rclpy
@@ -10,7 +11,7 @@ from moveit_msgs import action, msg, srv
 from panda_messages import ARM, FINGERS, READY
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.action import ActionClient
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from ros_processes import PATIENCE, Process, executable, parameter_arguments
@@ -79,8 +80,18 @@ class Client:
         self._clients = {}
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
-        self._thread = threading.Thread(target=self._executor.spin, daemon=True)
+        self._thread = threading.Thread(target=self._spin, daemon=True)
         self._thread.start()
+
+    def _spin(self):
+        """If an error ended the thread, every later call would wait for its answer in vain."""
+        while True:
+            try:
+                return self._executor.spin()
+            except ExternalShutdownException:
+                return None
+            except Exception:
+                traceback.print_exc()
 
     def call_async(self, kind, name, **fields):
         if name not in self._clients:
